@@ -1,0 +1,23 @@
+// How many runs a batch gets.
+#pragma once
+
+#include "sim/batch.hpp"
+
+namespace tokenrace::core {
+
+struct Stopping {
+    std::uint64_t runs = 10'000;  ///< All of them; with `precision`, the most.
+    double precision = 0;         ///< Relative half-width wanted of each mean duration; 0 for none.
+    std::uint64_t min_runs = 10'000;
+    friend bool operator==(const Stopping&, const Stopping&) = default;
+};
+
+/// The run count at which to ask again; `tally.runs()` when the batch is done. `tally` covers the runs
+/// from 0 on. The counts at which a batch can stop depend on `stopping` alone, so the answer is the same
+/// however the runs were split, as long as none went past the previous answer.
+[[nodiscard]] std::uint64_t next_run_count(const Stopping& stopping, const BatchTally& tally);
+
+/// Whether the mean duration is known to `precision`.
+[[nodiscard]] bool is_precise(const Tally& tally, double precision);
+
+}  // namespace tokenrace::core

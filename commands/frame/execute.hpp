@@ -1,0 +1,15 @@
+// Carries requests out.
+#pragma once
+
+#include "commands/frame/command.hpp"
+
+namespace tokenrace::core {
+
+/// `--json`, which every command has.
+[[nodiscard]] OptionSpec json_option();
+[[nodiscard]] OptionSpec threads_option();
+
+/// Throws InputError for bad input. Any other failure is in the result's status.
+[[nodiscard]] Result execute(const Request& request, Session& session);
+
+}  // namespace tokenrace::core

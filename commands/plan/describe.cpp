@@ -1,0 +1,104 @@
+#include "commands/plan/describe.hpp"
+
+#include <fmt/format.h>
+
+#include "analysis/risk.hpp"
+#include "io/output/numbers.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+Json number_or_null(std::optional<double> value) {
+    return value ? Json(*value) : Json();
+}
+
+/// The plan with its times on the plant's scale.
+Schedule rescaled(Schedule plan, const TimeScale& from, const TimeScale& to) {
+    if (from.ticks_per_unit() == to.ticks_per_unit()) return plan;
+    for (Firing& step : plan) step.time = to.ticks(from.units(step.time));
+    return plan;
+}
+
+/// One row for each instant.
+Table schedule_table(const Net& plant, const TimeScale& scale, const Schedule& plan) {
+    Table table{"Schedule", {"time", "fire"}, {}};
+    for (std::size_t i = 0; i < plan.size(); ++i) {
+        const TransitionId t = plan[i].transition;
+        const std::string name = plant.name(t) + (plant.is_uncontrollable(t) ? " (awaited)" : "");
+        if (i > 0 && plan[i].time == plan[i - 1].time && table.rows.back()[1].size() < 70) {
+            table.rows.back()[1] += ", " + name;
+        } else {
+            table.rows.push_back({number_text(scale.units(plan[i].time)), name});
+        }
+    }
+    return table;
+}
+
+std::string plan_headline(const Net& plant, const TimeScale& scale, const PlanResult& found) {
+    const std::string plan =
+        fmt::format("A plan of {} takes {} time units", count_text(found.plan.size(), "firing"),
+                    number_text(scale.units(makespan(found.plan))));
+    if (has_awaited_steps(plant, found.plan)) {
+        return plan + ". That is an estimate: its awaited steps are counted at their mean delays.";
+    }
+    if (found.optimal) return plan + ", which is proved optimal.";
+    if (found.lower_bound == 0) return plan + ". It is not proved optimal.";
+    return fmt::format("{}. No plan is shorter than {}.", plan, number_text(scale.units(found.lower_bound)));
+}
+
+}  // namespace
+
+Json firings_json(const Net& plant, const TimeScale& scale, const Schedule& plan) {
+    Json firings = Json::array();
+    for (const Firing& step : plan) {
+        firings.push_back({{"transition", plant.name(step.transition)}, {"time", scale.units(step.time)}});
+        if (plant.is_uncontrollable(step.transition)) firings.back()["awaited"] = true;
+    }
+    return firings;
+}
+
+Result describe_plan(const Problem& problem, const Request& request, const Net& timed,
+                     const PlanResult& found) {
+    const Net& plant = *problem.net;
+    const TimeScale& scale = timed.scale();
+    Result result = start_result(problem, request, "plan");
+    Json& json = result.json;
+    if (found.found) json["makespan"] = scale.units(makespan(found.plan));
+    json["lower_bound"] = found.lower_bound < kNever ? Json(scale.units(found.lower_bound)) : Json();
+    json["optimal"] = found.found && found.optimal && !has_awaited_steps(plant, found.plan);
+    json["expanded"] = found.expanded;
+    if (found.timed_out) json["stopped_by_time_limit"] = true;
+    if (!found.found) {
+        result.give_up(found.reason);
+        return result;
+    }
+    if (!found.reason.empty()) json["note"] = found.reason;
+    json["firings"] = firings_json(plant, scale, found.plan);
+    const PlanRisk risk = assess_risk(plant, rescaled(found.plan, scale, plant.scale()));
+    json["risk"] = {{"belief", risk.belief},
+                    {"proposition1", number_or_null(risk.proposition1)},
+                    {"exact", number_or_null(risk.exact)}};
+
+    Document& document = result.document;
+    document.headline = plan_headline(plant, scale, found);
+    if (risk.exact && risk.belief > 0) {
+        document.headline += fmt::format(" An uncontrollable firing disturbs it with probability {}.",
+                                         number_text(*risk.exact));
+    }
+    if (!found.reason.empty()) document.say(found.reason);
+    const auto text = [](std::optional<double> value) {
+        return value ? number_text(*value) : "needs exponential laws";
+    };
+    document.add(Table{"",
+                       {},
+                       {{"makespan", number_text(scale.units(makespan(found.plan)))},
+                        {"lower bound", number_text(scale.units(found.lower_bound))},
+                        {"states expanded", count_text(found.expanded)},
+                        {"risk belief", number_text(risk.belief)},
+                        {"risk by Proposition 1", text(risk.proposition1)},
+                        {"exact risk", text(risk.exact)}}});
+    document.add(schedule_table(plant, scale, found.plan));
+    return result;
+}
+
+}  // namespace tokenrace::core

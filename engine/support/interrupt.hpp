@@ -1,0 +1,26 @@
+// Ctrl-C as a flag that long loops poll. They then return what they know, or throw Interrupted.
+#pragma once
+
+#include <atomic>
+
+#include "tokenrace/error.hpp"
+
+namespace tokenrace::core {
+
+class Interrupted : public Error {
+public:
+    Interrupted() : Error("interrupted") {}
+};
+
+/// Safe to set from a signal handler.
+inline std::atomic<bool> interrupt_requested{false};
+
+[[nodiscard]] inline bool interrupted() {
+    return interrupt_requested.load(std::memory_order_relaxed);
+}
+
+inline void throw_if_interrupted() {
+    if (interrupted()) throw Interrupted();
+}
+
+}  // namespace tokenrace::core

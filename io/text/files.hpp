@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace tokenrace::core {
+
+/// The file's bytes. Throws InputError when it cannot be read or is past the size limit.
+[[nodiscard]] std::string read_file(const std::filesystem::path& path);
+
+/// Writes a temporary file beside `path`, then renames it, so a failure leaves the old file whole.
+/// Throws InputError with the system's reason.
+void write_file(const std::filesystem::path& path, std::string_view bytes);
+
+}  // namespace tokenrace::core

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/control/controller.hpp"
+#include "sim/stream.hpp"
+
+namespace tokenrace::core {
+
+/// A run in progress, one firing at a time. It knows nothing of goals. Copies share only the net.
+class Plant {
+public:
+    Plant(const Net& net, Memory memory);
+
+    /// Starts at time 0 from the initial marking.
+    void start(Stream stream);
+    /// Starts at time 0 from what a controller sees. Each running clock is drawn given its age.
+    void start(const TimedState& state, std::span<const ClockAge> ages, Stream stream);
+
+    /// Fires the enabled move `choice` when it is due, unless an uncontrollable transition comes first.
+    /// kNoTransition as `choice` waits for one. Returns what fired, or kNoTransition when nothing can.
+    TransitionId step(TransitionId choice);
+
+    /// The move that the race would pick here; kNoTransition when none is enabled.
+    [[nodiscard]] TransitionId race_choice();
+
+    [[nodiscard]] const TimedState& state() const { return state_; }
+    [[nodiscard]] Time now() const { return now_; }
+    /// Valid until the next call.
+    [[nodiscard]] std::span<const ClockAge> ages();
+
+private:
+    struct DrawnClock {
+        TransitionId transition;
+        Time started;
+        Time due;
+    };
+
+    void update_drawn_clocks(TransitionId fired);
+    [[nodiscard]] TransitionId take_due_clock(Time due);
+
+    const Net* net_;
+    Calendar calendar_;
+    Stream stream_;
+    TimedState state_, next_;
+    Time now_ = 0;
+    double hazard_left_ = 0;  // until the next exponential firing
+    std::vector<TransitionId> drawn_, tied_;
+    std::vector<DrawnClock> clocks_, next_clocks_;  // by transition, oldest first
+    std::vector<ClockAge> ages_;
+};
+
+}  // namespace tokenrace::core

@@ -1,0 +1,43 @@
+find_package(Catch2 REQUIRED)
+
+add_library(test_main STATIC main.cpp)
+target_compile_options(test_main PRIVATE -O0)
+if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
+    target_link_libraries(test_main PUBLIC Catch2::Catch2WithMain)
+else()
+    target_link_libraries(test_main PUBLIC Catch2::Catch2)
+endif()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp reference/*.cpp)
+add_library(test_support STATIC ${support_sources})
+target_link_libraries(test_support PUBLIC tokenrace_commands test_main)
+set_source_files_properties(support/files.cpp PROPERTIES COMPILE_DEFINITIONS
+    "TOKENRACE_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";TOKENRACE_PROGRAM=\"$<TARGET_FILE:tokenrace_program>\"")
+tokenrace_cold(test_support)
+
+# Each folder with *_test.cpp files is one test program: engine/net gives test_engine_net.
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
+foreach(source IN LISTS test_sources)
+    get_filename_component(folder ${source} DIRECTORY)
+    string(REPLACE "/" "_" name "test_${folder}")
+    if(NOT TARGET ${name})
+        add_executable(${name})
+        target_link_libraries(${name} PRIVATE test_support)
+        target_compile_options(${name} PRIVATE -O0)
+        if(folder MATCHES "^cli")
+            add_dependencies(${name} tokenrace_program)
+        endif()
+        add_test(NAME ${name} COMMAND ${name})
+        set_tests_properties(${name} PROPERTIES TIMEOUT 900)
+        if(folder MATCHES "corpus")
+            set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "TOKENRACE_CORPUS is not set")
+        endif()
+    endif()
+    target_sources(${name} PRIVATE ${source})
+endforeach()
+
+# Tests that are scripts register themselves in a tests.cmake beside them.
+file(GLOB_RECURSE script_tests CONFIGURE_DEPENDS tests.cmake)
+foreach(script_test IN LISTS script_tests)
+    include(${script_test})
+endforeach()
