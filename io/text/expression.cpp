@@ -9,6 +9,7 @@
 #include "engine/net/law.hpp"
 #include "engine/support/limits.hpp"
 #include "engine/support/spelling.hpp"
+#include "io/text/strings.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
@@ -17,13 +18,6 @@ namespace {
 constexpr std::string_view kOperators = "+-*/^(),<>=";
 constexpr std::string_view kBlanks = " \t\n";
 constexpr int kMostHyphensInName = 8;
-
-std::string shortened(std::string_view text) {
-    if (text.size() <= 60) return std::string(text);
-    std::size_t end = 57;
-    while (end > 0 && (text[end] & 0xC0) == 0x80) --end;  // keeps a UTF-8 character whole
-    return std::string(text.substr(0, end)) + "...";
-}
 
 struct Linear {
     double constant = 0;

@@ -1,0 +1,55 @@
+#include "io/text/strings.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+namespace tokenrace::core {
+
+std::string_view trimmed(std::string_view text) {
+    for (std::size_t before = 0; before != text.size();) {
+        before = text.size();
+        for (const std::string_view blank : {" ", "\t", "\n", "\r", "\xC2\xA0"}) {
+            while (text.starts_with(blank)) text.remove_prefix(blank.size());
+            while (text.ends_with(blank)) text.remove_suffix(blank.size());
+        }
+    }
+    return text;
+}
+
+std::string lower_case(std::string_view text) {
+    std::string result(text);
+    for (char& letter : result) {
+        if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+    }
+    return result;
+}
+
+std::vector<std::string_view> split_at(std::string_view text, char separator) {
+    std::vector<std::string_view> pieces;
+    for (std::size_t start = 0; start <= text.size();) {
+        const std::size_t end = std::min(text.find(separator, start), text.size());
+        pieces.push_back(trimmed(text.substr(start, end - start)));
+        start = end + 1;
+    }
+    return pieces;
+}
+
+std::string shortened(std::string_view text) {
+    if (text.size() <= 60) return std::string(text);
+    std::size_t end = 57;
+    while (end > 0 && (text[end] & 0xC0) == 0x80) --end;  // keeps a UTF-8 character whole
+    return std::string(text.substr(0, end)) + "...";
+}
+
+std::optional<double> parse_number(std::string_view text) {
+    text = trimmed(text);
+    if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+    double value = 0;
+    const char* end = text.data() + text.size();
+    const auto [stop, error] = std::from_chars(text.data(), end, value);
+    if (stop != end || error != std::errc() || !std::isfinite(value)) return std::nullopt;
+    return value;
+}
+
+}  // namespace tokenrace::core

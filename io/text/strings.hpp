@@ -1,0 +1,22 @@
+// Small operations on UTF-8 text. None depends on the locale.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tokenrace::core {
+
+/// Without spaces, tabs, line ends and no-break spaces at either end.
+[[nodiscard]] std::string_view trimmed(std::string_view text);
+/// Changes ASCII letters only.
+[[nodiscard]] std::string lower_case(std::string_view text);
+/// The trimmed pieces between separators; one more than there are separators.
+[[nodiscard]] std::vector<std::string_view> split_at(std::string_view text, char separator);
+/// Cut to about 60 bytes, for a message.
+[[nodiscard]] std::string shortened(std::string_view text);
+/// The finite decimal number that is all of `text`, but for blanks around it.
+[[nodiscard]] std::optional<double> parse_number(std::string_view text);
+
+}  // namespace tokenrace::core
