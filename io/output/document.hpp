@@ -5,6 +5,8 @@
 #include <variant>
 #include <vector>
 
+#include "io/output/chart.hpp"
+
 namespace tokenrace::core {
 
 struct Paragraph {
@@ -23,12 +25,14 @@ struct Table {
     std::vector<std::vector<std::string>> rows;
 };
 
-using Block = std::variant<Paragraph, Listing, Table>;
+/// Only a page shows a chart.
+using Block = std::variant<Paragraph, Listing, Table, Chart>;
 
 struct Document {
     std::string title;
     std::string headline;  ///< The answer, in a sentence or two.
     std::vector<Block> blocks;
+    std::string command;  ///< The shell command that repeats the result. Only a page shows it.
 
     void say(std::string text) { blocks.emplace_back(Paragraph{std::move(text)}); }
     void add(Block block) { blocks.push_back(std::move(block)); }

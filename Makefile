@@ -1,0 +1,66 @@
+# A thin front to CMake. `make help` lists the targets.
+BUILD ?= build
+PREFIX ?= /usr/local
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+# ON compiles the sources in large batches: fastest from nothing. OFF is faster after a small edit.
+UNITY ?= ON
+CMAKE_FLAGS ?=
+
+export CMAKE_GENERATOR ?= Ninja
+configure = cmake -S . -B $(BUILD) --log-level=WARNING -DCMAKE_UNITY_BUILD=$(UNITY) $(CMAKE_FLAGS)
+compile = cmake --build $(BUILD) --parallel $(JOBS)
+sanitized_test = $(MAKE) test BUILD=build-$@ CMAKE_FLAGS="$(CMAKE_FLAGS) -DTOKENRACE_SANITIZE=$(1)"
+
+.PHONY: build study test bench install deb manual lint asan tsan clean help
+.NOTPARALLEL:
+
+build: ## Build the optimised program, build/tokenrace
+	@packages/install.sh build
+	@$(configure)
+	@$(compile) --target tokenrace_program
+
+study: build ## Recompute the tables of Lefebvre (2017) and write their report
+	$(BUILD)/tokenrace run scenarios/lefebvre2017/*.toml --out results/lefebvre2017
+
+test: ## Build and run every test
+	@packages/install.sh build test
+	@$(configure) -DTOKENRACE_TESTS=ON
+	@$(compile)
+	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+
+bench: ## Measure the simulator's speed
+	@packages/install.sh build
+	@$(configure) -DTOKENRACE_BENCH=ON
+	@$(compile) --target tokenrace_program bench_yardstick bench_speed
+	$(BUILD)/bench/bench_speed
+
+install: build ## Install the program, the library, the scenarios and the manual under PREFIX
+	@$(compile) --target installed
+	cmake --install $(BUILD) --prefix $(PREFIX)
+
+deb: ## Make a Debian package in build/
+	@packages/install.sh build deb
+	@$(configure)
+	@$(compile) --target package
+
+manual: build ## Rewrite docs/commands.md from the program's help
+	$(BUILD)/tokenrace --manual markdown > $(BUILD)/commands.md
+	mv $(BUILD)/commands.md docs/commands.md
+
+lint: ## Run clang-format, clang-tidy, flake8 and mypy
+	@packages/install.sh build test lint
+	.ci/lint
+
+asan: ## Run the tests under the address and undefined-behaviour sanitizers
+	$(call sanitized_test,address$(comma)undefined)
+
+tsan: ## Run the tests under the thread sanitizer
+	$(call sanitized_test,thread)
+
+clean: ## Remove every build folder
+	rm -rf $(BUILD) build-asan build-tsan build-lint
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
+
+comma := ,

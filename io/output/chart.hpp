@@ -1,0 +1,100 @@
+// Charts as data, apart from how they are drawn. Every string is plain text.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace tokenrace::core {
+
+struct Axis {
+    std::string label;
+    bool logarithmic = false;
+    bool from_zero = false;
+    std::vector<std::string> categories;  ///< When not empty, the names of the positions 0, 1, ...
+};
+
+struct PlotPoint {
+    double x = 0;
+    double y = 0;
+    double below = 0;  ///< How far the 95% interval reaches under `y`.
+    double above = 0;
+};
+
+struct Series {
+    enum class Style : std::uint8_t {
+        line,    ///< Joined points; the intervals are a band.
+        steps,   ///< Each value holds until the next point.
+        points,  ///< Not joined; the intervals are whiskers.
+    };
+    std::string name;
+    Style style = Style::line;
+    std::vector<PlotPoint> points;  ///< Ascending in x.
+    /// Series of one group share a colour, as a result does with its published values. Empty: its own.
+    std::string group;
+};
+
+/// A labelled vertical line, such as a deadline.
+struct Rule {
+    std::string label;
+    double x = 0;
+};
+
+struct Plot {
+    Axis x, y;
+    std::vector<Series> series;
+    std::vector<Rule> rules;
+};
+
+/// Shares of a whole, in bins of one width.
+struct Distribution {
+    std::string x_label, y_label;
+    double start = 0;
+    double bin_width = 1;
+    std::vector<double> shares;
+    std::vector<Rule> rules;
+};
+
+struct GanttBar {
+    double start = 0;
+    double end = 0;  ///< Equal to `start` for an instant.
+    std::string label;
+    std::string group;     ///< Gives the colour and the legend's entry.
+    bool failure = false;  ///< Marked as an uncontrollable event.
+};
+
+struct GanttRow {
+    std::string name;
+    std::vector<GanttBar> bars;  ///< Those that overlap are stacked.
+};
+
+struct Gantt {
+    std::vector<GanttRow> rows;
+    std::vector<Rule> rules;
+    std::string failure_name = "uncontrollable firing";
+};
+
+/// A horizontal bar for each row, stacked from its parts.
+struct Bars {
+    struct Row {
+        std::string name;
+        std::vector<double> values;  ///< One for each of `parts`.
+    };
+    std::string x_label;
+    std::vector<std::string> parts;
+    std::vector<Row> rows;
+};
+
+/// A graph in the DOT language, for Graphviz to lay out.
+struct Drawing {
+    std::string dot;
+};
+
+struct Chart {
+    std::string title;
+    std::string caption;
+    std::variant<Plot, Distribution, Gantt, Bars, Drawing> content;
+};
+
+}  // namespace tokenrace::core
