@@ -16,6 +16,10 @@ struct Stopping {
 /// from 0 on. The counts at which a batch can stop depend on `stopping` alone, so the answer is the same
 /// however the runs were split, as long as none went past the previous answer.
 [[nodiscard]] std::uint64_t next_run_count(const Stopping& stopping, const BatchTally& tally);
+[[nodiscard]] std::uint64_t next_run_count(const Stopping& stopping, std::span<const Tally> arms);
+
+/// Whether the first few runs were all cut off after so many firings that going on would take hours.
+[[nodiscard]] bool is_hopeless(const Tally& tally);
 
 /// Whether the mean duration is known to `precision`.
 [[nodiscard]] bool is_precise(const Tally& tally, double precision);

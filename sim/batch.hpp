@@ -1,7 +1,9 @@
 // Replications on all cores.
 #pragma once
 
+#include <map>
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -17,11 +19,21 @@ struct Arm {
     bool gathers_usage = false;
 };
 
+/// A run that had no answer, such as one in which a place overflowed.
+struct RunFailure {
+    std::uint64_t run = 0;
+    std::string reason;
+    friend bool operator==(const RunFailure&, const RunFailure&) = default;
+};
+
 struct BatchTally {
     std::vector<Tally> arms;
     std::vector<PairTally> pairs;
+    /// By arm, the failed run of the lowest number. The sums of such an arm, and of its pairs, mean nothing.
+    std::map<std::size_t, RunFailure> failures;
 
-    [[nodiscard]] std::uint64_t runs() const { return arms.empty() ? 0 : arms.front().runs; }
+    /// Of the arm that has most.
+    [[nodiscard]] std::uint64_t runs() const;
     void merge(const BatchTally& other);
     friend bool operator==(const BatchTally&, const BatchTally&) = default;
 };
@@ -36,17 +48,21 @@ public:
     Batch& operator=(Batch&&) noexcept;
     ~Batch();
 
-    /// Tallies `count` runs numbered from `first`. Throws Interrupted after Ctrl-C.
+    /// Tallies `count` runs numbered from `first`. Throws Interrupted after Ctrl-C, and NoAnswer when a run
+    /// does.
     [[nodiscard]] BatchTally run(std::uint64_t first, std::uint64_t count);
+    /// The same for the arms that are `active`, except that a run without an answer goes into `failures`.
+    [[nodiscard]] BatchTally run_arms(std::uint64_t first, std::uint64_t count,
+                                      const std::vector<bool>& active);
 
     [[nodiscard]] const std::vector<Arm>& arms() const { return arms_; }
     [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
 
 private:
-    struct Workers;
+    class Worker;
     std::vector<Arm> arms_;
     std::vector<Pair> pairs_;
-    std::unique_ptr<Workers> workers_;
+    std::vector<std::unique_ptr<Worker>> workers_;
 };
 
 }  // namespace tokenrace::core
