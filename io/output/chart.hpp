@@ -60,7 +60,7 @@ struct GanttBar {
     double start = 0;
     double end = 0;  ///< Equal to `start` for an instant.
     std::string label;
-    std::string group;     ///< Gives the colour and the legend's entry.
+    std::string group;     ///< Gives the colour.
     bool failure = false;  ///< Marked as an uncontrollable event.
 };
 
@@ -71,6 +71,7 @@ struct GanttRow {
 
 struct Gantt {
     std::vector<GanttRow> rows;
+    std::vector<std::string> groups;  ///< The legend, in order.
     std::vector<Rule> rules;
     std::string failure_name = "uncontrollable firing";
 };

@@ -23,6 +23,12 @@ struct Table {
     std::string title;
     std::vector<std::string> header;  ///< Empty for a list of named facts.
     std::vector<std::vector<std::string>> rows;
+
+    [[nodiscard]] std::size_t columns() const {
+        std::size_t most = header.size();
+        for (const auto& row : rows) most = row.size() > most ? row.size() : most;
+        return most;
+    }
 };
 
 /// Only a page shows a chart.
