@@ -71,6 +71,16 @@ DurationSummary summarise_durations(const Tally& tally, const TimeScale& scale) 
             at(99)};
 }
 
+Estimate mean_of(std::span<const double> values) {
+    ExactRatio sum, squares;
+    for (const double value : values) {
+        const ExactRatio exact(value);
+        sum += exact;
+        squares += exact * exact;
+    }
+    return sample_mean(values.size(), sum, squares).mean;
+}
+
 Estimate proportion(std::uint64_t hits, std::uint64_t trials) {
     if (trials == 0) return {0, 0, 1};
     const auto n = static_cast<double>(trials);

@@ -27,6 +27,9 @@ struct DurationSummary {
 /// Needs at least one run that reached the goal.
 [[nodiscard]] DurationSummary summarise_durations(const Tally& tally, const TimeScale& scale);
 
+/// With Student's interval. Needs at least one value, and all must be finite.
+[[nodiscard]] Estimate mean_of(std::span<const double> values);
+
 /// Wilson's interval.
 [[nodiscard]] Estimate proportion(std::uint64_t hits, std::uint64_t trials);
 

@@ -2,6 +2,7 @@
 
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
+#include "commands/cluster/cluster.hpp"
 #include "commands/frame/execute.hpp"
 #include "io/output/terminal.hpp"
 #include "tokenrace/error.hpp"
@@ -10,6 +11,12 @@ namespace tokenrace::core {
 namespace {
 
 Status run_program(int count, char** words) {
+    const std::unique_ptr<Cluster> cluster = Cluster::join();
+    if (cluster && cluster->is_helper()) {
+        catch_interrupts();
+        cluster->serve();
+        return Status::answered;
+    }
     const std::optional<Request> request = parse_arguments(count, words);
     if (!request) return Status::answered;
     Session session;

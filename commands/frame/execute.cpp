@@ -1,5 +1,7 @@
 #include "commands/frame/execute.hpp"
 
+#include "commands/campaign/campaign.hpp"
+#include "commands/cluster/cluster.hpp"
 #include "commands/frame/threads.hpp"
 #include "engine/support/interrupt.hpp"
 #include "engine/support/stopwatch.hpp"
@@ -8,19 +10,29 @@
 namespace tokenrace::core {
 namespace {
 
-void replicate(const Job& job, Session& session, BatchTally& tally) {
-    Batch batch(job.arms);
-    std::uint64_t slice = 8;
+constexpr std::int64_t kMostThreads = 1024;
+
+int threads_for(const Request& request) {
+    Cluster* cluster = Cluster::current();
+    if (!request.has("threads")) return cluster != nullptr ? cluster->threads() : available_threads();
+    const auto threads = static_cast<int>(request.whole("threads", 1, kMostThreads));
+    if (cluster != nullptr) cluster->set_threads(threads);
+    return threads;
+}
+
+Result result_of(const Request& request, Session& session) {
+    Result failed;
     try {
-        for (std::uint64_t end = 0; (end = next_run_count(job.stopping, tally)) > tally.runs();) {
-            const Stopwatch watch;
-            tally.merge(batch.run(tally.runs(), std::min(slice, end - tally.runs())));
-            if (watch.seconds() < 0.1) slice = std::min(slice * 4, job.stopping.runs);
-            session.on_progress("runs", static_cast<double>(tally.runs()) / static_cast<double>(end));
-        }
-    } catch (const Interrupted&) {
-        if (tally.runs() == 0) throw;
+        if (replicates(request)) return replicate(request, session);
+        return find_command(request.spec().name).prepare(request, session).finish({});
+    } catch (const NoAnswer& error) {
+        failed.give_up(error.what());
+    } catch (const Interrupted& error) {
+        failed.give_up(error.what());
+    } catch (const std::bad_alloc&) {
+        failed.give_up(kOutOfMemory);
     }
+    return failed;
 }
 
 }  // namespace
@@ -33,36 +45,31 @@ OptionSpec threads_option() {
     return {"threads", "N", "Threads to use (default: all cores)", "", {}, OptionSpec::Kind::incidental};
 }
 
+OptionSpec checkpoint_option() {
+    return {"checkpoint", "FILE", "Save progress in this file, and continue from it if it exists",
+            "",           {},     OptionSpec::Kind::incidental};
+}
+
+Json stamped(const Json& json, double seconds) {
+    Json whole{{"format", kResultFormat}, {"version", version()}};
+    whole.update(json);
+    Json& performance = whole["performance"];
+    performance["seconds"] = seconds;
+    performance["threads"] = available_threads();
+    if (performance.contains("new_runs")) {
+        performance["runs_per_second"] = performance["new_runs"].get<double>() / seconds;
+    }
+    return whole;
+}
+
 Result execute(const Request& request, Session& session) {
     const Stopwatch watch;
-    const int threads =
-        request.has("threads") ? static_cast<int>(request.whole("threads", 1, 1024)) : available_threads();
     Result result;
-    BatchTally tally;
-    try {
-        with_threads(threads, [&] {
-            const Job job = find_command(request.spec().name).prepare(request, session);
-            if (!job.arms.empty()) replicate(job, session, tally);
-            const bool stopped = !job.arms.empty() && interrupt_requested.exchange(false);
-            result = job.finish(tally.arms);
-            if (stopped) interrupt_requested = true;
-        });
-    } catch (const NoAnswer& error) {
-        result.give_up(error.what());
-    } catch (const std::bad_alloc&) {
-        result.give_up("out of memory");
-    } catch (const Interrupted& error) {
-        result.give_up(error.what());
-    }
+    with_threads(threads_for(request), [&] {
+        result = result_of(request, session);
+        result.json = stamped(result.json, watch.seconds());
+    });
     if (interrupted()) result.status = Status::interrupted;
-    Json json{{"format", kResultFormat}, {"version", version()}};
-    json.update(result.json);
-    json["performance"]["seconds"] = watch.seconds();
-    json["performance"]["threads"] = threads;
-    if (tally.runs() > 0) {
-        json["performance"]["runs_per_second"] = static_cast<double>(tally.runs()) / watch.seconds();
-    }
-    result.json = json;
     return result;
 }
 

@@ -8,6 +8,10 @@ namespace tokenrace::core {
 /// `--json`, which every command has.
 [[nodiscard]] OptionSpec json_option();
 [[nodiscard]] OptionSpec threads_option();
+[[nodiscard]] OptionSpec checkpoint_option();
+
+/// `json` with the keys that every result has. Call it where the threads are those of the work.
+[[nodiscard]] Json stamped(const Json& json, double seconds);
 
 /// Throws InputError for bad input. Any other failure is in the result's status.
 [[nodiscard]] Result execute(const Request& request, Session& session);

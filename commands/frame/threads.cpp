@@ -1,13 +1,19 @@
 #include "commands/frame/threads.hpp"
 
 #include <tbb/global_control.h>
+#include <tbb/info.h>
 #include <tbb/task_arena.h>
+
+#include <optional>
 
 namespace tokenrace::core {
 
 void with_threads(int threads, const std::function<void()>& work) {
     if (threads == available_threads()) return work();
-    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+    // An arena can lower the count, but only this can raise it past the cores.
+    std::optional<tbb::global_control> raised;
+    if (threads > tbb::info::default_concurrency())
+        raised.emplace(tbb::global_control::max_allowed_parallelism, threads);
     tbb::task_arena(threads).execute(work);
 }
 

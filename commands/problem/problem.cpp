@@ -14,22 +14,6 @@
 namespace tokenrace::core {
 namespace {
 
-Parameters overrides_in(const Request& request) {
-    Parameters overrides;
-    for (const std::string& setting : request.all("set")) {
-        const std::size_t equals = setting.find('=');
-        if (equals == std::string::npos) {
-            throw InputError(fmt::format("--set is '{}'; it must be NAME=VALUE", setting));
-        }
-        try {
-            overrides[setting.substr(0, equals)] = evaluate(std::string_view(setting).substr(equals + 1), {});
-        } catch (const InputError& error) {
-            throw InputError(fmt::format("--set {} has the value {}", setting, error.what()));
-        }
-    }
-    return overrides;
-}
-
 void replace_goal(LoadedModel& loaded, const Request& request) {
     if (request.has("goal") + request.has("goal-exactly") + request.has("goal-deadlock") > 1) {
         throw InputError("give only one of --goal, --goal-exactly and --goal-deadlock");
@@ -76,6 +60,22 @@ OptionSpecs model_options() {
          {json_option()}});
 }
 
+Parameters overrides_in(const Request& request) {
+    Parameters overrides;
+    for (const std::string& setting : request.all("set")) {
+        const std::size_t equals = setting.find('=');
+        if (equals == std::string::npos) {
+            throw InputError(fmt::format("--set is '{}'; it must be NAME=VALUE", setting));
+        }
+        try {
+            overrides[setting.substr(0, equals)] = evaluate(std::string_view(setting).substr(equals + 1), {});
+        } catch (const InputError& error) {
+            throw InputError(fmt::format("--set {} has the value {}", setting, error.what()));
+        }
+    }
+    return overrides;
+}
+
 Problem load_problem(const Request& request, Session& session, Needs needs) {
     const Source& source = session.source(request.arguments().at(0));
     auto loaded = std::make_shared<LoadedModel>(read_model(source, overrides_in(request)));
@@ -89,6 +89,7 @@ Problem load_problem(const Request& request, Session& session, Needs needs) {
     }
 
     Problem problem{loaded};
+    problem.fingerprint = fingerprint(source.text);
     problem.scenario = scenario_in(request);
     problem.max_states = static_cast<std::size_t>(request.whole("max-states", 1, 2'000'000'000));
     try {

@@ -18,10 +18,13 @@ struct Problem {
     std::shared_ptr<const Net> net;             ///< Roles as in the scenario.
     Scenario scenario = Scenario::nominal;
     std::size_t max_states = 0;
+    std::string fingerprint;  ///< Of the text of the model's file.
 };
 
 [[nodiscard]] ArgumentSpec model_argument();
 [[nodiscard]] OptionSpecs model_options();
+/// The values given with `--set`.
+[[nodiscard]] Parameters overrides_in(const Request& request);
 
 enum class Needs : std::uint8_t { timing, structure_only };
 

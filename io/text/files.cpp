@@ -8,7 +8,6 @@
 #include <cerrno>
 #include <system_error>
 
-#include "engine/support/limits.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
@@ -46,7 +45,7 @@ private:
 
 }  // namespace
 
-std::string read_file(const fs::path& path) {
+std::string read_file(const fs::path& path, std::size_t most_bytes) {
     const Descriptor file(path, O_RDONLY);
     if (file.number() < 0) throw_file_error(path, "read", errno);
     std::string bytes;
@@ -56,9 +55,9 @@ std::string read_file(const fs::path& path) {
         if (count == 0) return bytes;
         if (count < 0 && errno != EINTR) throw_file_error(path, "read", errno);
         if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
-        if (bytes.size() > kMaxFileBytes) {
+        if (bytes.size() > most_bytes) {
             throw InputError(
-                fmt::format("{}: the file is past the limit of {} MB", path.string(), kMaxFileBytes >> 20));
+                fmt::format("{}: the file is past the limit of {} MB", path.string(), most_bytes >> 20));
         }
     }
 }

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <future>
+
+#include "commands/campaign/checkpoint.hpp"
+#include "engine/support/stopwatch.hpp"
+
+namespace tokenrace::core {
+
+/// Looks after a campaign's checkpoint file.
+class Saver {
+public:
+    /// An empty `path` stands for no file.
+    Saver(std::string path, Checkpoint fresh) : path_(std::move(path)), fresh_(std::move(fresh)) {}
+
+    /// Where the campaign starts: with `resumes`, from the file if there is one. Otherwise an unfinished file
+    /// is moved aside.
+    [[nodiscard]] std::vector<Progress> start(const std::vector<Unit>& units, bool resumes,
+                                              Session& session) const;
+    /// Throws InputError with the file's name and `reason`.
+    [[noreturn]] void refuse(std::string_view reason) const;
+
+    /// Whether it is time to save again. Throws InputError when the last save failed.
+    [[nodiscard]] bool is_due();
+    /// Writes the file on a thread of its own.
+    void save(std::vector<Progress> progress, bool finished);
+    /// Waits for the last save. Throws InputError when it failed.
+    void flush();
+
+private:
+    std::string path_;
+    Checkpoint fresh_;
+    Stopwatch since_save_;
+    double interval_ = 0;          // the first save comes at once, to show that the file can be written
+    std::future<double> writing_;  // gives the seconds that making the text took
+};
+
+}  // namespace tokenrace::core

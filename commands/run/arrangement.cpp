@@ -1,0 +1,110 @@
+#include "commands/run/arrangement.hpp"
+
+#include <fmt/format.h>
+
+#include "commands/problem/problem.hpp"
+#include "io/formats/load.hpp"
+#include "tokenrace/error.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+/// With more columns than this, each is compared with the first alone.
+constexpr std::size_t kMostFullyCompared = 5;
+/// A batch holds the simulators of all its arms at once, so a longer row is compared in parts.
+constexpr std::size_t kMostInBatch = 16;
+
+}  // namespace
+
+Arrangement::Arrangement(const std::vector<Study>& studies) {
+    // Compared cells come first, so that a lone cell with the same request finds it there.
+    for (const Study& study : studies) {
+        if (!study.compares || !study.averaged.empty()) continue;
+        for (const StudyRow& row : study.rows) {
+            std::map<std::vector<std::string>, std::vector<std::size_t>> alike;  // columns, by when they stop
+            for (std::size_t c = 0; c < row.cells.size(); ++c) {
+                const Request& request = row.cells[c].requests.front();
+                if (request.spec().name != "simulate" || row.cells[c].show != "duration.mean") continue;
+                std::vector<std::size_t>& columns = alike[{request.text("runs"), request.text("precision")}];
+                columns.push_back(c);
+                if (columns.size() < kMostInBatch) continue;
+                compare(row, columns);
+                columns.resize(1);
+            }
+            for (const auto& [stopping, columns] : alike) compare(row, columns);
+        }
+    }
+    for (const Study& study : studies) {
+        for (const StudyRow& row : study.rows) {
+            for (const StudyCell& cell : row.cells) {
+                for (const Request& request : cell.requests) {
+                    if (slots_.try_emplace(request.command_line(), Slot{units_.size(), 0}).second) {
+                        units_.push_back({{request}, {cell.origin}, {}});
+                    }
+                }
+            }
+        }
+    }
+}
+
+void Arrangement::compare(const StudyRow& row, const std::vector<std::size_t>& columns) {
+    Unit unit;
+    std::vector<std::string> lines;
+    std::vector<std::size_t> distinct;  // the column of each request
+    for (const std::size_t c : columns) {
+        const Request& request = row.cells[c].requests.front();
+        if (std::ranges::find(lines, request.command_line()) != lines.end()) continue;
+        lines.push_back(request.command_line());
+        distinct.push_back(c);
+        unit.requests.push_back(request);
+        unit.origins.push_back(row.cells[c].origin);
+    }
+    if (lines.size() < 2) return;
+    const auto [group, is_new] = groups_.try_emplace(lines, units_.size());
+    for (std::size_t base = 0; base < (lines.size() > kMostFullyCompared ? 1 : lines.size()); ++base) {
+        for (std::size_t other = base + 1; other < lines.size(); ++other) {
+            comparisons_[&row].push_back(
+                {distinct[other], distinct[base], {group->second, unit.pairs.size()}});
+            unit.pairs.emplace_back(other, base);
+        }
+    }
+    for (std::size_t i = 0; i < lines.size(); ++i) slots_.try_emplace(lines[i], Slot{group->second, i});
+    if (is_new) units_.push_back(std::move(unit));
+}
+
+std::span<const Arrangement::Comparison> Arrangement::comparisons(const StudyRow& row) const {
+    const auto found = comparisons_.find(&row);
+    return found == comparisons_.end() ? std::span<const Comparison>() : found->second;
+}
+
+void check_models(const Study& study, Session& session) {
+    std::set<std::vector<std::string>> checked;  // a model, then the names that are set
+    const auto check = [&](const Request& request) {
+        const Parameters overrides = overrides_in(request);
+        std::vector<std::string> key = request.arguments();
+        for (const auto& [name, value] : overrides) key.push_back(name);
+        return checked.insert(key).second ? read_model(session.source(key.front()), overrides).parameters
+                                          : Parameters{};
+    };
+    for (const StudyRow& row : study.rows) {
+        for (const StudyCell& cell : row.cells) {
+            for (const Request& request : cell.requests) {
+                Parameters parameters;
+                try {
+                    parameters = check(request);
+                } catch (const InputError& error) {
+                    throw InputError(cell.origin + error.what());
+                }
+                for (const auto& [name, line] : study.guessed_options) {
+                    if (!parameters.contains(name)) continue;
+                    session.source(study.file)
+                        .fail(line, fmt::format("'{0}' is both an option and a parameter of the model. Write "
+                                                "options.{0} or set.{0}.",
+                                                name));
+                }
+            }
+        }
+    }
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,43 @@
+// The units that compute the cells of some studies.
+#pragma once
+
+#include "commands/campaign/task.hpp"
+#include "commands/run/study.hpp"
+
+namespace tokenrace::core {
+
+class Arrangement {
+public:
+    /// A request's place among the units.
+    struct Slot {
+        std::size_t unit = 0;
+        std::size_t index = 0;
+        friend auto operator<=>(const Slot&, const Slot&) = default;
+    };
+    /// Two columns of a row, and the pair of a unit that compares them.
+    struct Comparison {
+        std::size_t first = 0;
+        std::size_t second = 0;
+        Slot pair;
+    };
+
+    /// `studies` must outlive it.
+    explicit Arrangement(const std::vector<Study>& studies);
+
+    [[nodiscard]] const std::vector<Unit>& units() const { return units_; }
+    [[nodiscard]] Slot slot(const Request& request) const { return slots_.at(request.command_line()); }
+    [[nodiscard]] std::span<const Comparison> comparisons(const StudyRow& row) const;
+
+private:
+    void compare(const StudyRow& row, const std::vector<std::size_t>& columns);
+
+    std::vector<Unit> units_;
+    std::map<std::string, Slot> slots_;                       // by command line
+    std::map<std::vector<std::string>, std::size_t> groups_;  // units, by their command lines
+    std::map<const StudyRow*, std::vector<Comparison>> comparisons_;
+};
+
+/// Reads each model through `session`, and checks the names of its parameters, before any work starts.
+void check_models(const Study& study, Session& session);
+
+}  // namespace tokenrace::core
