@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "engine/control/controller.hpp"
-#include "sim/stream.hpp"
+#include "sim/chance.hpp"
 
 namespace tokenrace::core {
 
@@ -18,7 +18,8 @@ public:
     void start(const TimedState& state, std::span<const ClockAge> ages, Stream stream);
 
     /// Fires the enabled move `choice` when it is due, unless an uncontrollable transition comes first.
-    /// kNoTransition as `choice` waits for one. Returns what fired, or kNoTransition when nothing can.
+    /// kNoTransition as `choice` waits for one. Returns what fired, or kNoTransition when nothing can
+    /// before the limit on time.
     TransitionId step(TransitionId choice);
 
     /// The move that the race would pick here; kNoTransition when none is enabled.
@@ -36,15 +37,17 @@ private:
         Time due;
     };
 
-    void update_drawn_clocks(TransitionId fired);
+    void update_drawn_clocks();
+    [[nodiscard]] TransitionId draw_among_tied();
+    [[nodiscard]] TransitionId draw_exponential(double hazard);
     [[nodiscard]] TransitionId take_due_clock(Time due);
 
     const Net* net_;
     Calendar calendar_;
     Stream stream_;
-    TimedState state_, next_;
+    TimedState initial_, state_, next_;
     Time now_ = 0;
-    double hazard_left_ = 0;  // until the next exponential firing
+    HazardBudget budget_;
     std::vector<TransitionId> drawn_, tied_;
     std::vector<DrawnClock> clocks_, next_clocks_;  // by transition, oldest first
     std::vector<ClockAge> ages_;

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "engine/net/net.hpp"
+#include "engine/control/goal_search.hpp"
 
 namespace tokenrace::core {
 
@@ -19,16 +19,23 @@ class Prospects {
 public:
     /// `net` must have a marking goal, and outlive this.
     Prospects(const Net& net, std::size_t max_states);
-    ~Prospects();
 
     [[nodiscard]] Prospect of(MarkingView marking);
 
     /// Transitions that lead from a legal or awaited `marking` to the goal: moves only, if it is legal.
     [[nodiscard]] std::vector<TransitionId> way_to_goal(MarkingView marking);
 
+    /// The search over the moves alone.
+    [[nodiscard]] GoalSearch& unaided() { return unaided_; }
+    /// The search over the uncontrollable transitions too.
+    [[nodiscard]] GoalSearch& aided();
+
 private:
-    struct State;
-    std::unique_ptr<State> state_;
+    const Net* net_;
+    std::size_t max_states_;
+    GoalSearch unaided_;
+    std::unique_ptr<Net> awaiting_;  // built on first use, like aided_
+    std::unique_ptr<GoalSearch> aided_;
 };
 
 }  // namespace tokenrace::core

@@ -1,0 +1,86 @@
+#include "sim/ending.hpp"
+
+#include "engine/search/marking_table.hpp"
+#include "engine/support/interrupt.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+/// A search may try one firing for this many that the run has made.
+constexpr std::uint64_t kFiringsPerTrial = 256;
+constexpr std::uint64_t kTrialsWhenSuspect = 20'000;
+
+std::vector<TransitionId> active_transitions(const Net& net) {
+    std::vector<TransitionId> active(net.moves().begin(), net.moves().end());
+    active.insert(active.end(), net.uncontrollables().begin(), net.uncontrollables().end());
+    return active;
+}
+
+}  // namespace
+
+Outcome outcome_when_stuck(const Net& net, MarkingView marking, bool hopeless) {
+    if (net.is_deadlock(marking)) return Outcome::deadlock;
+    return hopeless || !net.any_enabled(net.uncontrollables(), marking) ? Outcome::blocked : Outcome::cut_off;
+}
+
+RunWatch::RunWatch(const Net& net, const RunOptions& options, bool is_race)
+    : net_(&net), max_firings_(options.max_firings), active_(active_transitions(net)), dead_(net, active_) {
+    for (const TransitionId t : active_) {
+        if (is_race && net.role(t) != Role::exponential && net.delay(t) == 0) instant_.push_back(t);
+    }
+}
+
+// No move can ever fire, and some place can never come to hold what the goal asks.
+bool RunWatch::is_plainly_blocked(MarkingView marking) {
+    const Goal::Kind kind = net_->goal_kind();
+    if (kind == Goal::Kind::deadlock || net_->any_enabled(net_->moves(), marking)) return false;
+    const auto dead = dead_.at(marking).first(net_->moves().size());
+    if (std::ranges::find(dead, 0) != dead.end()) return false;
+    for (PlaceId p = 0; p < marking.size(); ++p) {
+        const Tokens wanted = net_->goal_marking()[p];
+        if (marking[p] < wanted && !dead_.may_rise(p)) return true;
+        if (marking[p] > wanted && kind == Goal::Kind::exactly && !dead_.may_fall(p)) return true;
+    }
+    return false;
+}
+
+std::optional<Outcome> RunWatch::circles(MarkingView marking, std::span<const TransitionId> transitions,
+                                         std::uint64_t work) const {
+    struct Nothing {};
+    std::uint64_t trials = work / (1 + marking.size() / 32);
+    if (trials == 0) return std::nullopt;
+    MarkingTable<Nothing> met(net_->place_count());
+    met.id_of(marking);
+    Marking next;
+    bool moves_fire = false;
+    for (StateId id = 0; id < met.size(); ++id) {
+        met.load(id, next);
+        if (outcome_at(*net_, next) || !net_->any_enabled(transitions, next)) return std::nullopt;
+        for (const TransitionId t : transitions) {
+            if (!net_->enabled(t, next)) continue;
+            const auto overflows = [&](const Arc& arc) {
+                return std::int64_t{next[arc.place]} + arc.weight > kMaxTokens;
+            };
+            if (trials-- == 0 || std::ranges::any_of(net_->changes(t), overflows)) return std::nullopt;
+            moves_fire = moves_fire || net_->is_move(t);
+            net_->fire(t, next);
+            met.id_of(next);
+            net_->unfire(t, next);
+        }
+    }
+    return moves_fire || transitions.size() < active_.size() ? Outcome::cut_off : Outcome::blocked;
+}
+
+std::optional<Outcome> RunWatch::check(MarkingView marking, std::uint64_t firings, bool time_stood_still) {
+    throw_if_interrupted();
+    if (net_->is_deadlock(marking)) return Outcome::deadlock;
+    if (is_plainly_blocked(marking)) return Outcome::blocked;
+    if (firings >= max_firings_) {
+        if (net_->any_enabled(net_->moves(), marking)) return Outcome::cut_off;
+        return circles(marking, active_, kTrialsWhenSuspect).value_or(Outcome::cut_off);
+    }
+    if (const auto outcome = circles(marking, active_, firings / kFiringsPerTrial)) return outcome;
+    return time_stood_still ? circles(marking, instant_, firings / 8) : std::nullopt;
+}
+
+}  // namespace tokenrace::core

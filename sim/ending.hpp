@@ -1,0 +1,52 @@
+// How a run ends.
+#pragma once
+
+#include <bit>
+#include <optional>
+
+#include "engine/net/dead_transitions.hpp"
+#include "sim/simulator.hpp"
+
+namespace tokenrace::core {
+
+/// `violated` or `reached` when a run ends at `marking`.
+[[nodiscard]] inline std::optional<Outcome> outcome_at(const Net& net, MarkingView marking) {
+    if (!net.satisfies_constraints(marking)) return Outcome::violated;
+    if (net.is_goal(marking)) return Outcome::reached;
+    return std::nullopt;
+}
+
+/// The outcome of a run in which nothing more will fire, or whose controller has given up.
+[[nodiscard]] Outcome outcome_when_stuck(const Net& net, MarkingView marking, bool hopeless = false);
+
+/// Ends runs that could only go on until the limit on firings. It looks at a run each time that its
+/// firings double, with an effort in proportion to them.
+class RunWatch {
+public:
+    /// `is_race`: transitions without delay fire as soon as they can.
+    RunWatch(const Net& net, const RunOptions& options, bool is_race);
+
+    /// The count of firings at which to call `check` next.
+    [[nodiscard]] std::uint64_t next_check(std::uint64_t firings) const {
+        return std::min(max_firings_, std::max(kFirstCheck, std::bit_ceil(firings + 1)));
+    }
+    /// `marking` is not an end. `time_stood_still` since the last check, or the start.
+    [[nodiscard]] std::optional<Outcome> check(MarkingView marking, std::uint64_t firings,
+                                               bool time_stood_still);
+
+private:
+    static constexpr std::uint64_t kFirstCheck = 1024;
+
+    [[nodiscard]] bool is_plainly_blocked(MarkingView marking);
+    /// The outcome if `transitions` can only circle among markings that are no end, found within `work`.
+    [[nodiscard]] std::optional<Outcome> circles(MarkingView marking,
+                                                 std::span<const TransitionId> transitions,
+                                                 std::uint64_t work) const;
+
+    const Net* net_;
+    std::uint64_t max_firings_;
+    std::vector<TransitionId> active_, instant_;
+    DeadTransitions dead_;
+};
+
+}  // namespace tokenrace::core
