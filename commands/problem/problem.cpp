@@ -79,6 +79,7 @@ Parameters overrides_in(const Request& request) {
 Problem load_problem(const Request& request, Session& session, Needs needs) {
     const Source& source = session.source(request.arguments().at(0));
     auto loaded = std::make_shared<LoadedModel>(read_model(source, overrides_in(request)));
+    if (needs == Needs::structure_only && loaded->as_drawn) loaded->model = *loaded->as_drawn;
     replace_goal(*loaded, request);
     retime(*loaded, request);
     supervise(*loaded, request);

@@ -6,17 +6,38 @@
 
 #include "engine/net/check.hpp"
 #include "engine/support/spelling.hpp"
+#include "io/formats/greatspn.hpp"
 #include "io/formats/job_shop.hpp"
 #include "io/formats/model_toml.hpp"
+#include "io/formats/pnml.hpp"
 #include "io/formats/random_fms.hpp"
 #include "io/formats/shop_csv.hpp"
 #include "io/formats/shop_toml.hpp"
+#include "io/formats/tina.hpp"
+#include "io/text/strings.hpp"
 #include "io/text/toml_file.hpp"
+#include "io/text/xml_file.hpp"
 
 namespace tokenrace::core {
 namespace {
 
+LoadedModel read_xml_net(const Source& source, const Parameters& overrides) {
+    const XmlFile file(source);
+    if (tag_of(file.root()) == "pnml") return read_pnml(file, overrides);
+    if (tag_of(file.root()) == "project") return read_greatspn(file, overrides);
+    file.fail(file.root(),
+              fmt::format("the root element is <{}>. PNML has <pnml>, and GreatSPN has <project>",
+                          shortened(tag_of(file.root()))));
+}
+
 LoadedModel read_by_content(const Source& source, const Parameters& overrides) {
+    if (trimmed(source.text).empty()) source.fail(0, "the file is empty");
+    if (is_xml(source)) return read_xml_net(source, overrides);
+    if (is_tina(source)) return read_tina(source);
+    if (source.text.starts_with("|0|")) {
+        source.fail(1,
+                    "this is GreatSPN's old .net format. Open it in the GreatSPN editor and save a .PNPRO");
+    }
     if (is_job_shop(source)) return read_job_shop(source, overrides);
     if (is_shop_csv(source)) return read_shop_csv(source, overrides);
     const TomlFile file(source);
@@ -36,6 +57,7 @@ LoadedModel read_model(const Source& source, const Parameters& overrides) {
         source.fail(0, fmt::format("--set names '{}', which is not a parameter of this model.{}", name,
                                    did_you_mean(name, known)));
     }
+    if (!source.warning.empty()) loaded.warnings.push_back(source.warning);
     if (loaded.model.name.empty()) loaded.model.name = std::filesystem::path(source.name).stem().string();
     try {
         loaded.model = checked(std::move(loaded.model));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -19,6 +20,12 @@ struct LoadedModel {
     /// When not empty, why the file's timing is beyond us. Only untimed questions can then be answered.
     std::string timing_refusal;
     std::shared_ptr<const ShopLayout> shop;  ///< Set when the net was made from a shop.
+    /// The causes of `timing_refusal`, each with its file and line.
+    std::map<TransitionId, std::string> timing_gaps;
+    /// Set when `model` has extra nodes that mimic another tool's timing rule: the net without them.
+    /// Its places and transitions have the same numbers in `model`.
+    std::shared_ptr<const Model> as_drawn;
+    std::size_t capacity_arcs = 0;  ///< Arcs that the file does not have, which enforce its capacities.
 };
 
 }  // namespace tokenrace::core

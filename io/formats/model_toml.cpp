@@ -2,10 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "engine/net/law.hpp"
 #include "engine/support/limits.hpp"
+#include "engine/support/spelling.hpp"
+#include "io/text/strings.hpp"
 #include "io/text/toml_file.hpp"
 
 namespace tokenrace::core {
@@ -20,7 +23,10 @@ public:
         const toml::table& root = file_.root();
         file_.allow_keys(root, "the model",
                          {"format", "name", "require", "parameters", "places", "transitions", "goal"});
-        if (const toml::node* name = root.get("name")) model_.name = file_.text(*name, "the name is");
+        if (const toml::node* name = root.get("name")) {
+            model_.name = file_.text(*name, "the name is");
+            if (!model_.name.empty()) check_name(*name, model_.name);
+        }
         for (const auto& [name, tokens] : section("places", kMaxPlaces)) {
             model_.add_place(name,
                              file_.whole(*tokens, fmt::format("place '{}' starts with", name), parameters_));
@@ -43,7 +49,16 @@ private:
         if (table.size() > most) {
             file_.fail(*node, fmt::format("the net has {} {}; the limit is {}", table.size(), key, most));
         }
-        return TomlFile::entries(table);
+        std::vector<TomlEntry> entries = TomlFile::entries(table);
+        for (const auto& [name, value] : entries) check_name(*value, name);
+        return entries;
+    }
+
+    void check_name(const toml::node& where, const std::string& name) const {
+        if (name.empty()) file_.fail(where, "a name is empty");
+        if (std::ranges::any_of(name, is_unprintable)) {
+            file_.fail(where, fmt::format("the name '{}' holds a control character", on_one_line(name)));
+        }
     }
 
     /// A sum in quotes, a list of them, or a table of weights by place.
@@ -54,7 +69,9 @@ private:
             for (const TomlEntry& entry : TomlFile::entries(*node->as_table())) {
                 const auto place = places_.find(entry.name);
                 if (place == places_.end()) {
-                    file_.fail(*entry.value, fmt::format("{} '{}', which is not a place", owner, entry.name));
+                    file_.fail(*entry.value,
+                               fmt::format("{} '{}', which is not a place.{}", owner, entry.name,
+                                           did_you_mean(entry.name, names_of(model_.places))));
                 }
                 result.push_back({place->second, file_.whole(*entry.value, owner, parameters_)});
             }

@@ -19,6 +19,25 @@ constexpr std::string_view kOperators = "+-*/^(),<>=";
 constexpr std::string_view kBlanks = " \t\n";
 constexpr int kMostHyphensInName = 8;
 
+struct Function {
+    std::string_view name;
+    std::size_t arity;
+    double (*apply)(double, double);
+};
+
+constexpr std::array<Function, 10> kFunctions{{
+    {"abs", 1, [](double x, double) { return std::abs(x); }},
+    {"ceil", 1, [](double x, double) { return std::ceil(x); }},
+    {"exp", 1, [](double x, double) { return std::exp(x); }},
+    {"floor", 1, [](double x, double) { return std::floor(x); }},
+    {"log", 1, [](double x, double) { return std::log(x); }},
+    {"max", 2, [](double x, double y) { return std::max(x, y); }},
+    {"min", 2, [](double x, double y) { return std::min(x, y); }},
+    {"pow", 2, [](double x, double y) { return std::pow(x, y); }},
+    {"round", 1, [](double x, double) { return std::round(x); }},
+    {"sqrt", 1, [](double x, double) { return std::sqrt(x); }},
+}};
+
 struct Linear {
     double constant = 0;
     std::vector<std::pair<PlaceId, double>> terms;
@@ -99,21 +118,20 @@ private:
 
     Linear product() {
         Linear left = power();
-        for (;;) {
-            const bool divides = take("/");
-            if (!divides && !take("*")) return left;
+        double scale = 1;  // of left's terms; applied once, which keeps reading time linear
+        for (bool divides = take("/"); divides || take("*"); divides = take("/")) {
             Linear right = power();
-            if (!divides && left.terms.empty()) std::swap(left, right);
+            if (!divides && left.terms.empty() && !right.terms.empty()) {
+                std::swap(left, right);
+                scale = 1;
+            }
             if (!right.terms.empty()) fail("multiplies or divides by a place");
             if (divides && right.constant == 0) fail("divides by zero");
-            if (!left.terms.empty() && ++scalings_ > text_.size() / (left.terms.size() + 1) * kMaxNesting) {
-                fail("scales a sum too many times");
-            }
-            const auto scale = [&](double& x) { x = divides ? x / right.constant : x * right.constant; };
-            scale(left.constant);
-            for (auto& term : left.terms) scale(term.second);
-            if (left.terms.size() == 1) --scalings_;
+            for (double* x : {&left.constant, &scale})
+                *x = divides ? *x / right.constant : *x * right.constant;
         }
+        for (auto& term : left.terms) term.second *= scale;
+        return left;
     }
 
     Linear power() {
@@ -138,15 +156,10 @@ private:
             if (!take(")")) fail("has an unclosed bracket");
             return inner;
         }
-        if (take("'")) {
-            const std::size_t close = text_.find('\'', at_);
-            if (close == std::string_view::npos) fail("has an unclosed quote");
-            const std::string_view name = text_.substr(at_, close - at_);
-            at_ = close + 1;
-            return named(name, true);
-        }
+        if (take("'")) return named(quoted_name(), true);
         const std::string_view name = longest_name();
         if (name.empty()) fail("lacks a name or a number beside an operator");
+        if (text_.substr(after_blanks(at_ + name.size())).starts_with('(')) return call(name);
         if (!parameters_->contains(name) && (!is_place(name) || is_factor(at_ + name.size()))) {
             double number = 0;
             const auto [end, error] =
@@ -160,6 +173,43 @@ private:
         }
         at_ += name.size();
         return named(name, !is_factor(at_));
+    }
+
+    /// Reads up to the closing quote. Two quotes stand for one.
+    std::string quoted_name() {
+        std::string name;
+        for (;;) {
+            const std::size_t close = text_.find('\'', at_);
+            if (close == std::string_view::npos) fail("has an unclosed quote");
+            name += text_.substr(at_, close - at_);
+            at_ = close + 1;
+            if (!text_.substr(at_).starts_with('\'')) return name;
+            name += text_[at_++];
+        }
+    }
+
+    Linear call(std::string_view name) {
+        const auto* function = std::ranges::find(kFunctions, lower_case(name), &Function::name);
+        if (function == kFunctions.end()) {
+            fail(fmt::format("calls '{}'. The functions are {}; a name with brackets goes in single quotes",
+                             shortened(name), fmt::join(names_of(kFunctions), ", ")));
+        }
+        at_ += name.size();
+        std::array<double, 2> values{};
+        const auto expect = [&](std::string_view token) {
+            if (!take(token))
+                fail(fmt::format("must give {} {} in brackets", name,
+                                 function->arity == 1 ? "one number" : "two numbers"));
+        };
+        for (std::size_t i = 0; i < function->arity; ++i) {
+            expect(i == 0 ? "(" : ",");
+            const Linear argument = sum();
+            if (!argument.terms.empty()) fail("has a place in a function");
+            if (std::isnan(argument.constant)) fail("has no value");
+            values.at(i) = argument.constant;
+        }
+        expect(")");
+        return {function->apply(values[0], values[1]), {}};
     }
 
     /// The next word, extended over hyphens when that gives a known name.
@@ -195,7 +245,6 @@ private:
     const PlaceIndex* places_;
     const Parameters* parameters_;
     std::size_t at_ = 0;
-    std::size_t scalings_ = 0;  // of sums of several places; bounded to keep reading time linear
     int depth_ = 0;
 };
 
@@ -245,7 +294,7 @@ Constraint parse_constraint(std::string_view text, const PlaceIndex& places, con
 
 Timing parse_law(std::string_view text, const Parameters& parameters) {
     ExpressionReader reader(text, nullptr, parameters);
-    const std::string_view name = reader.word();
+    const std::string name = lower_case(reader.word());
     const auto form = std::ranges::find(law_forms(), name, &LawForm::name);
     if (form == law_forms().end()) {
         throw InputError(fmt::format("'{}', which is not a law.{}", shortened(name),
@@ -266,6 +315,7 @@ Timing parse_law(std::string_view text, const Parameters& parameters) {
 
 Tokens whole_tokens(double value, Tokens least) {
     const double whole = std::round(value);
+    if (std::isnan(value)) throw InputError("something that is not a number");
     if (whole > static_cast<double>(kMaxTokens)) {
         throw InputError(fmt::format("{}, which is past the limit of {} tokens", value, kMaxTokens));
     }

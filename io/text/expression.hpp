@@ -18,7 +18,7 @@ using PlaceIndex = std::map<std::string, PlaceId, std::less<>>;
 // Each of these throws InputError with a phrase that follows the name of what holds the text, such as
 // "'robto', which is not a place. Did you mean 'robot'?".
 
-/// + - * / ^, brackets, numbers, `inf` and parameters.
+/// + - * / ^, brackets, numbers, `inf`, parameters, and functions such as log(x) and max(x, y).
 [[nodiscard]] double evaluate(std::string_view text, const Parameters& parameters);
 
 /// A name that is both a place and a parameter is the place, unless * or / follows it.

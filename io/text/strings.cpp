@@ -35,6 +35,15 @@ std::vector<std::string_view> split_at(std::string_view text, char separator) {
     return pieces;
 }
 
+std::string on_one_line(std::string_view text) {
+    std::string line;
+    for (const char letter : text) {
+        const bool blank = static_cast<unsigned char>(letter) <= ' ';
+        if (!blank || !line.ends_with(' ')) line += blank ? ' ' : letter;
+    }
+    return std::string(trimmed(line));
+}
+
 std::string shortened(std::string_view text) {
     if (text.size() <= 60) return std::string(text);
     std::size_t end = 57;

@@ -14,6 +14,12 @@ namespace tokenrace::core {
 [[nodiscard]] std::string lower_case(std::string_view text);
 /// The trimmed pieces between separators; one more than there are separators.
 [[nodiscard]] std::vector<std::string_view> split_at(std::string_view text, char separator);
+/// A control character other than a tab or a line feed. XML cannot hold one.
+[[nodiscard]] constexpr bool is_unprintable(char letter) {
+    return static_cast<unsigned char>(letter) < ' ' && letter != '\t' && letter != '\n';
+}
+/// Trimmed, with one space for each run of spaces and control characters.
+[[nodiscard]] std::string on_one_line(std::string_view text);
 /// Cut to about 60 bytes, for a message.
 [[nodiscard]] std::string shortened(std::string_view text);
 /// The finite decimal number that is all of `text`, but for blanks around it.

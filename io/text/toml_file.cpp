@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engine/support/spelling.hpp"
+#include "io/text/toml_limits.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -15,6 +16,7 @@ constexpr std::int64_t kTomlFormat = 1;
 }  // namespace
 
 TomlFile::TomlFile(const Source& source) : source_(&source) {
+    check_toml_limits(source);
     try {
         root_ = toml::parse(source.text);
     } catch (const toml::parse_error& error) {

@@ -1,0 +1,200 @@
+#include "io/formats/model_writers.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <sstream>
+
+#include "engine/net/law.hpp"
+#include "io/formats/pnml_parts.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+struct WrittenField {
+    const char* key;
+    std::string value;
+};
+
+/// What differs from the defaults, arcs apart. Numbers have the fewest digits that read back the same.
+std::vector<WrittenField> written_fields(const Transition& transition) {
+    std::vector<WrittenField> fields;
+    const Timing& timing = transition.timing;
+    if (timing.law == Law::exponential) {
+        fields.push_back({"rate", fmt::to_string(timing.parameters[0])});
+    } else if (timing.law != Law::delay) {
+        fields.push_back({"law", describe(timing)});
+    } else if (timing.parameters[0] != 0) {
+        fields.push_back({"delay", fmt::to_string(timing.parameters[0])});
+    }
+    if (transition.servers != kUnlimitedServers)
+        fields.push_back({"servers", fmt::to_string(transition.servers)});
+    if (transition.weight != 1) fields.push_back({"weight", fmt::to_string(transition.weight)});
+    if (transition.priority != 1) fields.push_back({"priority", fmt::to_string(transition.priority)});
+    return fields;
+}
+
+const char* goal_word(Goal::Kind kind) {
+    return kind == Goal::Kind::exactly ? "exactly" : kind == Goal::Kind::at_least ? "at_least" : "deadlock";
+}
+
+bool is_identifier(std::string_view name) {
+    constexpr std::string_view kLetters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+    return !name.empty() && name.find_first_not_of(kLetters) == std::string_view::npos && name[0] > '9';
+}
+
+std::string toml_string(std::string_view text) {
+    std::string result = "\"";
+    for (const char letter : text) {
+        if (static_cast<unsigned char>(letter) < ' ' || letter == '\x7F') {
+            result += fmt::format("\\u{:04X}", static_cast<int>(letter));
+        } else {
+            if (letter == '"' || letter == '\\') result += '\\';
+            result += letter;
+        }
+    }
+    return result + '"';
+}
+
+std::string toml_key(const std::string& name) {
+    return is_identifier(name) ? name : toml_string(name);
+}
+
+/// The text for `parse_sum`, such as "2*robot + 'raw part'".
+std::string written_sum(const std::vector<Arc>& terms, const Model& model) {
+    std::string text;
+    for (const auto& [place, weight] : terms) {
+        if (weight < 0 || !text.empty()) text += text.empty() ? "-" : weight < 0 ? " - " : " + ";
+        if (std::abs(weight) != 1) text += fmt::format("{}*", std::abs(weight));
+        const std::string& name = model.places[place].name;
+        if (is_identifier(name)) {
+            text += name;
+            continue;
+        }
+        text += '\'';
+        for (const char letter : name) text.append(letter == '\'' ? 2 : 1, letter);
+        text += '\'';
+    }
+    return text;
+}
+
+std::string toml_transition(const Transition& transition, const Model& model) {
+    std::vector<std::string> parts;
+    for (const auto& [key, arcs] :
+         {std::pair{"in", &transition.inputs}, std::pair{"out", &transition.outputs},
+          std::pair{"read", &transition.reads}, std::pair{"inhibit", &transition.inhibitors}}) {
+        if (!arcs->empty())
+            parts.push_back(fmt::format("{} = {}", key, toml_string(written_sum(*arcs, model))));
+    }
+    for (const auto& [key, value] : written_fields(transition)) {
+        parts.push_back(
+            fmt::format("{} = {}", key, std::string_view(key) == "law" ? toml_string(value) : value));
+    }
+    return fmt::format("{} = {{ {} }}\n", toml_key(transition.name), fmt::join(parts, ", "));
+}
+
+XmlNode add_element(XmlNode parent, const char* tag, std::initializer_list<WrittenField> attributes = {}) {
+    XmlNode element = parent.append_child(tag);
+    for (const auto& [key, value] : attributes) element.append_attribute(key).set_value(value.c_str());
+    return element;
+}
+
+void set_label(XmlNode label, const std::string& text) {
+    label.append_child("text").text().set(text.c_str());
+}
+
+XmlNode add_own_block(XmlNode parent) {
+    return add_element(parent, "toolspecific", {{"tool", kPnmlTool}, {"version", "1"}});
+}
+
+void add_terms(XmlNode list, const std::vector<Arc>& terms) {
+    for (const auto& [place, weight] : terms) {
+        set_label(add_element(list, "place", {{"idref", fmt::format("p{}", place)}}), fmt::to_string(weight));
+    }
+}
+
+void add_arcs(XmlNode page, const Model& model) {
+    std::size_t count = 0;
+    for (TransitionId t = 0; t < model.transitions.size(); ++t) {
+        const auto add = [&](const std::vector<Arc>& arcs, bool to_place, std::string_view type) {
+            for (const auto& [place, weight] : arcs) {
+                std::array ends{fmt::format("p{}", place), fmt::format("t{}", t)};
+                if (to_place) std::swap(ends[0], ends[1]);
+                XmlNode arc = add_element(
+                    page, "arc",
+                    {{"id", fmt::format("a{}", count++)}, {"source", ends[0]}, {"target", ends[1]}});
+                if (weight != 1) set_label(arc.append_child("inscription"), fmt::to_string(weight));
+                if (!type.empty()) add_element(arc, "type", {{"value", std::string(type)}});
+            }
+        };
+        add(model.transitions[t].inputs, false, "");
+        add(model.transitions[t].outputs, true, "");
+        add(model.transitions[t].reads, false, "read");
+        add(model.transitions[t].inhibitors, false, "inhibitor");
+    }
+}
+
+}  // namespace
+
+std::string write_toml(const Model& model) {
+    std::string text = fmt::format("format = 1\nname = {}\n", toml_string(model.name));
+    if (!model.constraints.empty()) {
+        text += "require = [\n";
+        for (const auto& [terms, relation, bound] : model.constraints) {
+            const char* sign = std::array{"<=", ">=", "=="}.at(static_cast<std::size_t>(relation));
+            const std::string left = terms.empty() ? "0" : written_sum(terms, model);
+            text += fmt::format("    {},\n", toml_string(fmt::format("{} {} {}", left, sign, bound)));
+        }
+        text += "]\n";
+    }
+    text += "\n[places]\n";
+    for (const auto& [name, tokens] : model.places) text += fmt::format("{} = {}\n", toml_key(name), tokens);
+    text += "\n[transitions]\n";
+    for (const Transition& transition : model.transitions) text += toml_transition(transition, model);
+    if (model.goal.kind == Goal::Kind::none) return text;
+    return text + fmt::format("\n[goal]\n{} = {}\n", goal_word(model.goal.kind),
+                              model.goal.kind == Goal::Kind::deadlock
+                                  ? "true"
+                                  : toml_string(written_sum(model.goal.tokens, model)));
+}
+
+std::string write_pnml(const Model& model) {
+    pugi::xml_document document;
+    XmlNode root =
+        add_element(document, "pnml", {{"xmlns", "http://www.pnml.org/version-2009/grammar/pnml"}});
+    XmlNode net =
+        add_element(root, "net", {{"id", "net"}, {"type", "http://www.pnml.org/version-2009/grammar/ptnet"}});
+    set_label(net.append_child("name"), model.name);
+    XmlNode page = add_element(net, "page", {{"id", "page"}});
+    for (PlaceId p = 0; p < model.places.size(); ++p) {
+        XmlNode place = add_element(page, "place", {{"id", fmt::format("p{}", p)}});
+        set_label(place.append_child("name"), model.places[p].name);
+        if (model.places[p].tokens > 0)
+            set_label(place.append_child("initialMarking"), fmt::to_string(model.places[p].tokens));
+    }
+    for (TransitionId t = 0; t < model.transitions.size(); ++t) {
+        XmlNode transition = add_element(page, "transition", {{"id", fmt::format("t{}", t)}});
+        set_label(transition.append_child("name"), model.transitions[t].name);
+        const std::vector<WrittenField> fields = written_fields(model.transitions[t]);
+        XmlNode block = fields.empty() ? XmlNode() : add_own_block(transition);
+        for (const auto& [key, value] : fields) block.append_child(key).text().set(value.c_str());
+    }
+    add_arcs(page, model);
+
+    const XmlNode block = add_own_block(net);
+    if (model.goal.kind != Goal::Kind::none) {
+        add_terms(add_element(block, "goal", {{"kind", goal_word(model.goal.kind)}}), model.goal.tokens);
+    }
+    for (const auto& [terms, relation, bound] : model.constraints) {
+        const char* kind = std::array{"at_most", "at_least", "equal"}.at(static_cast<std::size_t>(relation));
+        add_terms(add_element(block, "constraint", {{"kind", kind}, {"bound", fmt::to_string(bound)}}),
+                  terms);
+    }
+    std::ostringstream out;
+    out << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+    document.save(out, "  ", pugi::format_default | pugi::format_no_declaration, pugi::encoding_utf8);
+    return std::move(out).str();
+}
+
+}  // namespace tokenrace::core
