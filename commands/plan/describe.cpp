@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "analysis/risk.hpp"
+#include "commands/plan/shop_schedule.hpp"
+#include "engine/control/plan_order.hpp"
 #include "io/output/numbers.hpp"
 
 namespace tokenrace::core {
@@ -10,13 +12,6 @@ namespace {
 
 Json number_or_null(std::optional<double> value) {
     return value ? Json(*value) : Json();
-}
-
-/// The plan with its times on the plant's scale.
-Schedule rescaled(Schedule plan, const TimeScale& from, const TimeScale& to) {
-    if (from.ticks_per_unit() == to.ticks_per_unit()) return plan;
-    for (Firing& step : plan) step.time = to.ticks(from.units(step.time));
-    return plan;
 }
 
 /// One row for each instant.
@@ -74,7 +69,8 @@ Result describe_plan(const Problem& problem, const Request& request, const Net& 
     }
     if (!found.reason.empty()) json["note"] = found.reason;
     json["firings"] = firings_json(plant, scale, found.plan);
-    const PlanRisk risk = assess_risk(plant, rescaled(found.plan, scale, plant.scale()));
+    const bool has_plant_delays = &timed.model() == &plant.model();
+    const PlanRisk risk = assess_risk(plant, has_plant_delays ? found.plan : retimed_plan(plant, found.plan));
     json["risk"] = {{"belief", risk.belief},
                     {"proposition1", number_or_null(risk.proposition1)},
                     {"exact", number_or_null(risk.exact)}};
@@ -97,7 +93,11 @@ Result describe_plan(const Problem& problem, const Request& request, const Net& 
                         {"risk belief", number_text(risk.belief)},
                         {"risk by Proposition 1", text(risk.proposition1)},
                         {"exact risk", text(risk.exact)}}});
-    document.add(schedule_table(plant, scale, found.plan));
+    if (problem.loaded->shop) {
+        add_shop_schedule(*problem.loaded->shop, scale, found.plan, result);
+    } else {
+        document.add(schedule_table(plant, scale, found.plan));
+    }
     return result;
 }
 
