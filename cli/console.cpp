@@ -60,6 +60,8 @@ void catch_interrupts() {
     action.sa_handler = request_stop;
     sigaction(SIGINT, &action, nullptr);
     sigaction(SIGTERM, &action, nullptr);
+    action.sa_handler = SIG_IGN;  // so that a write past the limit on file size fails with a reason
+    sigaction(SIGXFSZ, &action, nullptr);
 }
 
 }  // namespace tokenrace::core

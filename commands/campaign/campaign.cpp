@@ -7,7 +7,6 @@
 #include <thread>
 
 #include "commands/campaign/dispatcher.hpp"
-#include "commands/campaign/saver.hpp"
 #include "commands/campaign/tally_text.hpp"
 #include "commands/campaign/worker.hpp"
 #include "commands/cluster/cluster.hpp"
@@ -46,13 +45,12 @@ std::size_t local_hand_count(const std::vector<Unit>& units, int threads) {
 /// The calling thread saves, reports progress and talks to the other ranks. Threads of its own do the tasks.
 class Campaign {
 public:
-    Campaign(const std::vector<Unit>& units, const std::string& checkpoint, bool resumes, bool finishes,
-             Session& session)
+    Campaign(const std::vector<Unit>& units, const Saving& saving, bool finishes, Session& session)
         : units_(units),
           session_(session),
-          saver_(checkpoint, fresh_checkpoint(units, session)),
+          saver_(saving, fresh_checkpoint(units, session)),
           local_hands_(local_hand_count(units, threads_)),
-          dispatcher_(units, saver_.start(units, resumes, session), hands(finishes), finishes) {
+          dispatcher_(units, saver_.start(units, session), hands(finishes), finishes) {
         while (workers_.size() < local_hands_) workers_.emplace_back(units, session.sources);
     }
 
@@ -201,9 +199,16 @@ private:
 
 }  // namespace
 
+Saving saving_in(const Request& request, std::string path, bool resumes) {
+    return {std::move(path), resumes, request.number("checkpoint-every", 0)};
+}
+
 Result replicate(const Request& request, Session& session) {
+    if (!request.has("checkpoint")) request.refuse({"checkpoint-every"}, "needs --checkpoint");
+    const Saving saving =
+        request.has("checkpoint") ? saving_in(request, request.text("checkpoint"), true) : Saving{};
     const std::vector<Unit> units{{{request}, {""}, {}}};
-    Campaign campaign(units, request.text("checkpoint"), true, false, session);
+    Campaign campaign(units, saving, false, session);
     campaign.run(request.spec().name);
     const Progress progress = campaign.dispatcher().progress().front();
     const bool is_done = campaign.dispatcher().is_done();
@@ -223,10 +228,9 @@ Result replicate(const Request& request, Session& session) {
     return result;
 }
 
-CampaignAnswers run_campaign(const std::vector<Unit>& units, const std::string& checkpoint, bool resumes,
-                             Session& session) {
+CampaignAnswers run_campaign(const std::vector<Unit>& units, const Saving& saving, Session& session) {
     const Stopwatch watch;
-    Campaign campaign(units, checkpoint, resumes, true, session);
+    Campaign campaign(units, saving, true, session);
     campaign.run("study");
     CampaignAnswers made{{}, campaign.dispatcher().is_done(), watch.seconds(), campaign.performance()};
     for (Progress& progress : campaign.dispatcher().progress()) {

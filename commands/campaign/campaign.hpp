@@ -1,9 +1,12 @@
 // Spreads units over this process's threads and the cluster's ranks, and saves their progress.
 #pragma once
 
-#include "commands/campaign/task.hpp"
+#include "commands/campaign/saver.hpp"
 
 namespace tokenrace::core {
+
+/// Reads `--checkpoint-every`.
+[[nodiscard]] Saving saving_in(const Request& request, std::string path, bool resumes);
 
 /// Carries out a request that `replicates`, with its `--checkpoint` if it has one.
 /// After Ctrl-C the result covers the runs done so far. Throws InputError, NoAnswer and Interrupted.
@@ -18,9 +21,8 @@ struct CampaignAnswers {
     Json performance;
 };
 
-/// Saves progress in the file `checkpoint`, and with `resumes` continues from it.
 /// Throws InputError for a bad request or checkpoint, and NoAnswer when memory runs out.
-[[nodiscard]] CampaignAnswers run_campaign(const std::vector<Unit>& units, const std::string& checkpoint,
-                                           bool resumes, Session& session);
+[[nodiscard]] CampaignAnswers run_campaign(const std::vector<Unit>& units, const Saving& saving,
+                                           Session& session);
 
 }  // namespace tokenrace::core

@@ -61,7 +61,7 @@ Checkpoint fresh_checkpoint(const std::vector<Unit>& units, Session& session) {
             identity.push_back(fingerprint(json_text({request.spec().name, model->second, options})));
         }
         identity.push_back(unit.pairs);
-        checkpoint.units.push_back({unit.requests.front().text("runs")});
+        checkpoint.units.push_back({runs_asked(unit.requests.front())});
     }
     checkpoint.fingerprint = fingerprint(identity.dump());
     return checkpoint;

@@ -8,27 +8,26 @@
 namespace tokenrace::core {
 namespace {
 
-constexpr double kSecondsBetweenSaves = 2;
 /// A large checkpoint is saved less often, so that making it takes at most this share of one core.
 constexpr double kMostSavingShare = 0.01;
 constexpr std::size_t kMaxCheckpointBytes = std::size_t{2} << 30;
 
 }  // namespace
 
-std::vector<Progress> Saver::start(const std::vector<Unit>& units, bool resumes, Session& session) const {
+std::vector<Progress> Saver::start(const std::vector<Unit>& units, Session& session) const {
     std::error_code failure;
-    if (path_.empty() || !std::filesystem::exists(path_, failure)) return fresh_.units;
-    if (!std::filesystem::is_regular_file(path_, failure)) refuse("it is not a plain file");
-    const std::string text = read_file(path_, kMaxCheckpointBytes);
+    if (saving_.path.empty() || !std::filesystem::exists(saving_.path, failure)) return fresh_.units;
+    if (!std::filesystem::is_regular_file(saving_.path, failure)) refuse("it is not a plain file");
+    const std::string text = read_file(saving_.path, kMaxCheckpointBytes);
     try {
         Checkpoint saved = parse_checkpoint(text);
-        if (resumes) return continued(units, fresh_, std::move(saved));
+        if (saving_.resumes) return continued(units, fresh_, std::move(saved));
         if (saved.finished) return fresh_.units;
     } catch (const InputError& error) {
-        if (resumes) refuse(error.what());
+        if (saving_.resumes) refuse(error.what());
     }
-    const std::string aside = path_ + ".previous";
-    std::filesystem::rename(path_, aside, failure);
+    const std::string aside = saving_.path + ".previous";
+    std::filesystem::rename(saving_.path, aside, failure);
     if (failure) throw InputError(fmt::format("{}: cannot write it: {}", aside, failure.message()));
     session.warn(fmt::format("starting afresh without --resume. The unfinished checkpoint is now {}", aside));
     return fresh_.units;
@@ -36,22 +35,22 @@ std::vector<Progress> Saver::start(const std::vector<Unit>& units, bool resumes,
 
 void Saver::refuse(std::string_view reason) const {
     throw InputError(fmt::format("{}: cannot continue from this checkpoint: {}. Remove it to start afresh.",
-                                 path_, reason));
+                                 saving_.path, reason));
 }
 
 bool Saver::is_due() {
     if (writing_.valid() && writing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready)
         return false;
     flush();
-    return !path_.empty() && since_save_.seconds() >= interval_;
+    return !saving_.path.empty() && since_save_.seconds() >= interval_;
 }
 
 void Saver::save(std::vector<Progress> progress, bool finished) {
-    if (path_.empty()) return;
+    if (saving_.path.empty()) return;
     flush();
     since_save_ = {};
     Checkpoint checkpoint{fresh_.version, fresh_.fingerprint, finished, std::move(progress)};
-    writing_ = std::async(std::launch::async, [path = path_, checkpoint = std::move(checkpoint)] {
+    writing_ = std::async(std::launch::async, [path = saving_.path, checkpoint = std::move(checkpoint)] {
         const Stopwatch watch;
         const std::string text = checkpoint_text(checkpoint);
         const double seconds = watch.seconds();
@@ -61,7 +60,7 @@ void Saver::save(std::vector<Progress> progress, bool finished) {
 }
 
 void Saver::flush() {
-    if (writing_.valid()) interval_ = std::max(kSecondsBetweenSaves, writing_.get() / kMostSavingShare);
+    if (writing_.valid()) interval_ = std::max(saving_.seconds, writing_.get() / kMostSavingShare);
 }
 
 }  // namespace tokenrace::core

@@ -7,16 +7,20 @@
 
 namespace tokenrace::core {
 
+struct Saving {
+    std::string path;  ///< Empty for no file.
+    bool resumes = true;
+    double seconds = 0;  ///< Between saves.
+};
+
 /// Looks after a campaign's checkpoint file.
 class Saver {
 public:
-    /// An empty `path` stands for no file.
-    Saver(std::string path, Checkpoint fresh) : path_(std::move(path)), fresh_(std::move(fresh)) {}
+    Saver(Saving saving, Checkpoint fresh) : saving_(std::move(saving)), fresh_(std::move(fresh)) {}
 
-    /// Where the campaign starts: with `resumes`, from the file if there is one. Otherwise an unfinished file
-    /// is moved aside.
-    [[nodiscard]] std::vector<Progress> start(const std::vector<Unit>& units, bool resumes,
-                                              Session& session) const;
+    /// Where the campaign starts: when it `resumes`, from the file if there is one. Otherwise an unfinished
+    /// file is moved aside.
+    [[nodiscard]] std::vector<Progress> start(const std::vector<Unit>& units, Session& session) const;
     /// Throws InputError with the file's name and `reason`.
     [[noreturn]] void refuse(std::string_view reason) const;
 
@@ -28,7 +32,7 @@ public:
     void flush();
 
 private:
-    std::string path_;
+    Saving saving_;
     Checkpoint fresh_;
     Stopwatch since_save_;
     double interval_ = 0;          // the first save comes at once, to show that the file can be written

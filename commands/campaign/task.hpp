@@ -19,6 +19,11 @@ struct Unit {
     return request.spec().option("runs") != nullptr;
 }
 
+/// The text of `--runs`; empty when `--precision` alone decides.
+[[nodiscard]] inline std::string runs_asked(const Request& request) {
+    return request.has("precision") && !request.has("runs") ? "" : request.text("runs");
+}
+
 /// What the dispatcher must know of a prepared request.
 struct JobShape {
     std::size_t arms = 0;
@@ -63,7 +68,7 @@ struct Reply {
 
 /// How far a unit has come, in the form in which it is saved.
 struct Progress {
-    std::string asked;  ///< The text of `--runs`.
+    std::string asked;  ///< As `runs_asked` gives it.
     std::uint64_t runs = 0;
     std::string tally;  ///< Of the runs from 0 to `runs`, as `tally_text` gives it. Empty if it was not kept.
     Json answer;        ///< Null until the unit is finished.

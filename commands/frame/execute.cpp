@@ -50,6 +50,11 @@ OptionSpec checkpoint_option() {
             "",           {},     OptionSpec::Kind::incidental};
 }
 
+OptionSpec checkpoint_every_option() {
+    return {"checkpoint-every",          "SECONDS", "Time between saves of the checkpoint", "2", {},
+            OptionSpec::Kind::incidental};
+}
+
 Json stamped(const Json& json, double seconds) {
     Json whole{{"format", kResultFormat}, {"version", version()}};
     whole.update(json);

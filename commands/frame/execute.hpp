@@ -9,6 +9,7 @@ namespace tokenrace::core {
 [[nodiscard]] OptionSpec json_option();
 [[nodiscard]] OptionSpec threads_option();
 [[nodiscard]] OptionSpec checkpoint_option();
+[[nodiscard]] OptionSpec checkpoint_every_option();
 
 /// `json` with the keys that every result has. Call it where the threads are those of the work.
 [[nodiscard]] Json stamped(const Json& json, double seconds);

@@ -148,7 +148,7 @@ const Command& risk_command() {
                   runs_option(),
                   seed_option()},
                  mpc_options(),
-                 {threads_option()},
+                 {threads_option(), checkpoint_option(), checkpoint_every_option()},
                  model_options()}),
          {"tokenrace risk scenarios/models/spn1.toml --sequence \"T3 T4 T4 T4 T4 T4\"",
           "tokenrace risk scenarios/models/spn2.toml --set mu2=0.1"}},

@@ -25,7 +25,7 @@ Arrangement::Arrangement(const std::vector<Study>& studies) {
             for (std::size_t c = 0; c < row.cells.size(); ++c) {
                 const Request& request = row.cells[c].requests.front();
                 if (request.spec().name != "simulate" || row.cells[c].show != "duration.mean") continue;
-                std::vector<std::size_t>& columns = alike[{request.text("runs"), request.text("precision")}];
+                std::vector<std::size_t>& columns = alike[{runs_asked(request), request.text("precision")}];
                 columns.push_back(c);
                 if (columns.size() < kMostInBatch) continue;
                 compare(row, columns);

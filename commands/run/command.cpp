@@ -39,8 +39,9 @@ Result run_studies(const std::vector<Study>& studies, const Request& request, Se
     const std::filesystem::path folder = request.text("out");
     make_writable_folder(folder);
     const Arrangement arrangement(studies);
-    const CampaignAnswers campaign = run_campaign(arrangement.units(), (folder / "checkpoint.json").string(),
-                                                  request.has("resume"), session);
+    const CampaignAnswers campaign = run_campaign(
+        arrangement.units(), saving_in(request, (folder / "checkpoint.json").string(), request.has("resume")),
+        session);
 
     Result result;
     result.document.title = "Results, with 95% intervals for the figures that are estimated";
@@ -97,6 +98,7 @@ const Command& run_command() {
            "",
            {},
            OptionSpec::Kind::incidental},
+          checkpoint_every_option(),
           threads_option(),
           json_option()},
          {"tokenrace run scenarios/lefebvre2017/table1.toml",

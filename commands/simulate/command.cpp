@@ -89,7 +89,7 @@ const Command& simulate_command() {
                {"usage", "", "Also give the use of each resource, mean firings and mean tokens"}},
               controller_options(),
               trace_options(),
-              {threads_option()},
+              {threads_option(), checkpoint_option(), checkpoint_every_option()},
               model_options()}),
          {"tokenrace simulate scenarios/models/spn1.toml --depth 1 --horizon 1 --set mu7=0.1",
           "tokenrace simulate scenarios/models/line.toml --controller race --deadline 130 --precision "
