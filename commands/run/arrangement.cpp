@@ -20,19 +20,7 @@ Arrangement::Arrangement(const std::vector<Study>& studies) {
     // Compared cells come first, so that a lone cell with the same request finds it there.
     for (const Study& study : studies) {
         if (!study.compares || !study.averaged.empty()) continue;
-        for (const StudyRow& row : study.rows) {
-            std::map<std::vector<std::string>, std::vector<std::size_t>> alike;  // columns, by when they stop
-            for (std::size_t c = 0; c < row.cells.size(); ++c) {
-                const Request& request = row.cells[c].requests.front();
-                if (request.spec().name != "simulate" || row.cells[c].show != "duration.mean") continue;
-                std::vector<std::size_t>& columns = alike[{runs_asked(request), request.text("precision")}];
-                columns.push_back(c);
-                if (columns.size() < kMostInBatch) continue;
-                compare(row, columns);
-                columns.resize(1);
-            }
-            for (const auto& [stopping, columns] : alike) compare(row, columns);
-        }
+        for (const StudyRow& row : study.rows) compare_row(row, study.baseline);
     }
     for (const Study& study : studies) {
         for (const StudyRow& row : study.rows) {
@@ -47,7 +35,25 @@ Arrangement::Arrangement(const std::vector<Study>& studies) {
     }
 }
 
-void Arrangement::compare(const StudyRow& row, const std::vector<std::size_t>& columns) {
+void Arrangement::compare_row(const StudyRow& row, std::optional<std::size_t> baseline) {
+    std::map<std::vector<std::string>, std::vector<std::size_t>> alike;  // columns, by when they stop
+    for (std::size_t c = 0; c < row.cells.size(); ++c) {
+        const Request& request = row.cells[c].requests.front();
+        if (request.spec().name != "simulate" || row.cells[c].show != "duration.mean") continue;
+        std::vector<std::size_t>& columns = alike[{runs_asked(request), request.text("precision")}];
+        columns.insert(c == baseline ? columns.begin() : columns.end(), c);
+    }
+    for (const auto& [stopping, columns] : alike) {
+        if (baseline && columns.front() != baseline) continue;
+        for (std::size_t next = 1; next < columns.size();) {
+            std::vector<std::size_t> part{columns.front()};
+            while (part.size() < kMostInBatch && next < columns.size()) part.push_back(columns[next++]);
+            compare(row, part, !baseline && columns.size() <= kMostFullyCompared);
+        }
+    }
+}
+
+void Arrangement::compare(const StudyRow& row, const std::vector<std::size_t>& columns, bool each_two) {
     Unit unit;
     std::vector<std::string> lines;
     std::vector<std::size_t> distinct;  // the column of each request
@@ -60,8 +66,8 @@ void Arrangement::compare(const StudyRow& row, const std::vector<std::size_t>& c
         unit.origins.push_back(row.cells[c].origin);
     }
     if (lines.size() < 2) return;
-    const auto [group, is_new] = groups_.try_emplace(lines, units_.size());
-    for (std::size_t base = 0; base < (lines.size() > kMostFullyCompared ? 1 : lines.size()); ++base) {
+    const auto [group, is_new] = groups_.try_emplace({lines, each_two}, units_.size());
+    for (std::size_t base = 0; base < (each_two ? lines.size() : 1); ++base) {
         for (std::size_t other = base + 1; other < lines.size(); ++other) {
             comparisons_[&row].push_back(
                 {distinct[other], distinct[base], {group->second, unit.pairs.size()}});

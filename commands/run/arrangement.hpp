@@ -29,11 +29,14 @@ public:
     [[nodiscard]] std::span<const Comparison> comparisons(const StudyRow& row) const;
 
 private:
-    void compare(const StudyRow& row, const std::vector<std::size_t>& columns);
+    void compare_row(const StudyRow& row, std::optional<std::size_t> baseline);
+    /// Makes one unit of `columns`. Unless `each_two`, they are compared with the first alone.
+    void compare(const StudyRow& row, const std::vector<std::size_t>& columns, bool each_two);
 
     std::vector<Unit> units_;
-    std::map<std::string, Slot> slots_;                       // by command line
-    std::map<std::vector<std::string>, std::size_t> groups_;  // units, by their command lines
+    std::map<std::string, Slot> slots_;  // by command line
+    /// Units, by their command lines and `each_two`.
+    std::map<std::pair<std::vector<std::string>, bool>, std::size_t> groups_;
     std::map<const StudyRow*, std::vector<Comparison>> comparisons_;
 };
 

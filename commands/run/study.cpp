@@ -65,6 +65,7 @@ public:
             study_.columns.push_back(
                 {label.empty() ? study_.rows[0].cells[c].show : label, published(columns_[c])});
         }
+        read_comparison();
         refuse_unused_options();
         return std::move(study_);
     }
@@ -79,8 +80,23 @@ private:
             for (const toml::node* item : TomlFile::items(*note))
                 study_.notes.push_back(file_.text(*item, "'note' is"));
         }
-        if (const toml::node* compare = root_.get("compare"))
-            study_.compares = file_.boolean(*compare, "'compare' is");
+    }
+
+    void read_comparison() {
+        const toml::node* compare = root_.get("compare");
+        if (compare == nullptr) return;
+        if (!compare->is_string()) {
+            study_.compares = file_.boolean(*compare, "'compare' is no column's label, and");
+            return;
+        }
+        std::vector<std::string> labels;
+        for (const StudyColumn& column : study_.columns) labels.push_back(column.label);
+        const std::string& label = compare->as_string()->get();
+        study_.baseline = std::ranges::find(labels, label) - labels.begin();
+        if (study_.baseline == labels.size()) {
+            file_.fail(*compare, fmt::format("'compare' is '{}', which is no column's label.{}", label,
+                                             did_you_mean(label, labels)));
+        }
     }
 
     std::vector<Layer> layers(std::string_view key) {

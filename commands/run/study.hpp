@@ -1,6 +1,8 @@
 // A study: a table whose cells are requests. docs/studies.md describes the file.
 #pragma once
 
+#include <optional>
+
 #include "commands/frame/request.hpp"
 #include "commands/frame/session.hpp"
 #include "io/output/json.hpp"
@@ -34,6 +36,7 @@ struct Study {
     std::vector<StudyColumn> columns;
     std::vector<std::string> averaged;  ///< The names in `average_over`.
     bool compares = true;
+    std::optional<std::size_t> baseline;  ///< The one column that the others are compared with.
     /// Swept names that were taken for options, with their lines. A parameter may not have the same name.
     std::map<std::string, std::size_t> guessed_options;
 };

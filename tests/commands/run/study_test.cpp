@@ -68,6 +68,7 @@ TEST_CASE("a fault in a study is named with its line") {
     const auto [text, message] = GENERATE(table<std::string, std::string>({
         {"titel = 'x'", ":2: the study has the unknown key 'titel'. Did you mean 'title'?"},
         {"command = 'simulat'", ":2: the command is 'simulat'"},
+        {"compare = 'x'", ":2: 'compare' is 'x', which is no column's label"},
         {"command = 'run'", ":2: the command is 'run'"},
         {"[options]\nrnus = 5", ":3: 'rnus' is not an option of simulate. Did you mean 'runs'?"},
         {"[options]\nscenario = 4", ":3: the option --scenario is '4'"},
@@ -116,6 +117,18 @@ TEST_CASE("a study's cells are their commands' results, and their differences ar
     CHECK(lasting_part(Json::parse(read_file(folder.path("out/results.json")))) == lasting_part(result.json));
     CHECK_THAT(read_file(folder.path("out/results.csv")), mentions("study,mu=0.5,'=short,duration.mean,"));
     CHECK_THAT(read_file(folder.path("out/report.html")), mentions("worst"));
+}
+
+TEST_CASE("each column is compared with the one that `compare` names, however many there are") {
+    std::string study = "options = { controller = 'race', runs = 20 }\ncompare = 'd=7'\n";
+    for (int d = 1; d <= 20; ++d) study += "[[columns]]\nset.d = " + std::to_string(d) + "\n";
+    const Json differences =
+        StudyFolder().run(study).json.at("studies").at(0).at("rows").at(0).at("differences");
+    REQUIRE(differences.size() == 19);
+    for (const Json& difference : differences) {
+        const int d = std::stoi(difference.at("first").get<std::string>().substr(2));
+        CHECK(difference.at("value").get<double>() == Approx(d - 7).margin(1e-6));
+    }
 }
 
 TEST_CASE("a cell with no answer says why, and the others are computed") {
