@@ -23,7 +23,7 @@ study: build ## Recompute the tables of Lefebvre (2017) and write their report
 	$(BUILD)/tokenrace run scenarios/lefebvre2017/*.toml --out results/lefebvre2017
 
 test: ## Build and run every test
-	@packages/install.sh build test
+	@packages/install.sh build test deb
 	@$(configure) -DTOKENRACE_TESTS=ON
 	@$(compile)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure

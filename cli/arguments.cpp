@@ -4,6 +4,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "cli/help.hpp"
 #include "commands/frame/command.hpp"
 #include "engine/support/spelling.hpp"
 #include "engine/support/version.hpp"
@@ -13,26 +14,26 @@ namespace tokenrace::core {
 namespace {
 
 void declare(CLI::App& app, const CommandSpec& spec) {
-    CLI::App& command = *app.add_subcommand(spec.name, spec.summary);
+    CLI::App& command = *app.add_subcommand(spec.name);
     command.allow_extras();
     for (const ArgumentSpec& argument : spec.arguments) {
         command.add_option(argument.name)
-            ->description(argument.help)
             ->expected(1, argument.repeatable ? CLI::detail::expected_max_vector_size : 1)
             ->allow_extra_args(argument.repeatable)
             ->required();
     }
     for (const OptionSpec& option : spec.options) {
-        std::string help = option.help;
-        if (!option.choices.empty()) help += fmt::format(" [{}]", fmt::join(option.choices, "|"));
-        if (!option.fallback.empty()) help += fmt::format(" (default: {})", option.fallback);
         CLI::Option* declared = option.value_name.empty()
                                     ? command.add_flag("--" + option.name)
                                     : command.add_option("--" + option.name)->type_name(option.value_name);
-        declared->description(help)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+        declared->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
     }
-    if (!spec.examples.empty())
-        command.footer(fmt::format("Examples:\n  {}", fmt::join(spec.examples, "\n  ")));
+}
+
+std::string manual_in(const std::string& format) {
+    if (format == "markdown") return markdown_manual();
+    if (format == "man") return roff_manual();
+    throw InputError(fmt::format("--manual is '{}'; it must be one of markdown, man", format));
 }
 
 void refuse_extras(const CLI::App& command, const CommandSpec& spec) {
@@ -50,23 +51,28 @@ void refuse_extras(const CLI::App& command, const CommandSpec& spec) {
 
 }  // namespace
 
-std::optional<Request> parse_arguments(int count, char** words) {
+std::variant<Request, std::string> parse_arguments(int count, char** words) {
+    if (count > 1 && std::string_view(words[1]) == "help") {
+        return count > 2 ? command_help(find_command(words[2]).spec) : program_help();
+    }
     if (count > 1 && words[1][0] != '-') static_cast<void>(find_command(words[1]));
-    CLI::App app("Plan, simulate and assess timed Petri nets in which things fail.", "tokenrace");
-    app.set_version_flag("--version", fmt::format("tokenrace {}", version()));
+    CLI::App app("", "tokenrace");
+    app.set_version_flag("--version", "tokenrace");
+    const CLI::Option& manual = *app.add_option("--manual");
     app.require_subcommand(0, 1);
-    app.get_formatter()->column_width(30);
     for (const Command* command : all_commands()) declare(app, command->spec);
-    app.footer("Run 'tokenrace COMMAND --help' for a command's options and examples.");
     try {
         app.parse(count, words);
-    } catch (const CLI::Success& success) {
-        app.exit(success);
-        return std::nullopt;
+    } catch (const CLI::CallForVersion&) {
+        return fmt::format("tokenrace {}\n", version());
+    } catch (const CLI::CallForHelp&) {
+        const auto asked = app.get_subcommands();
+        return asked.empty() ? program_help() : command_help(find_command(asked.front()->get_name()).spec);
     } catch (const CLI::ParseError& error) {
         throw InputError(fmt::format("{}. Run with --help for the usage.", error.what()));
     }
-    if (app.get_subcommands().empty()) throw InputError("a command is needed.\n\n" + app.help());
+    if (manual.count() > 0) return manual_in(manual.results().back());
+    if (app.get_subcommands().empty()) throw InputError("a command is needed.\n\n" + program_help());
 
     const CLI::App& command = *app.get_subcommands().front();
     const CommandSpec& spec = find_command(command.get_name()).spec;

@@ -1,12 +1,14 @@
 #pragma once
 
-#include <optional>
+#include <string>
+#include <variant>
 
 #include "commands/frame/request.hpp"
 
 namespace tokenrace::core {
 
-/// Nothing when the help or the version was asked for and printed. Throws InputError for bad usage.
-[[nodiscard]] std::optional<Request> parse_arguments(int count, char** words);
+/// The request, or the text that was asked for: help, a manual or the version. Throws InputError for bad
+/// usage.
+[[nodiscard]] std::variant<Request, std::string> parse_arguments(int count, char** words);
 
 }  // namespace tokenrace::core

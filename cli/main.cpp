@@ -3,12 +3,34 @@
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
 #include "commands/cluster/cluster.hpp"
+#include "commands/figures/report.hpp"
 #include "commands/frame/execute.hpp"
 #include "io/output/terminal.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
 namespace {
+
+void print_output(const std::string& text) {
+    if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+        throw InputError("cannot write to standard output");
+    }
+}
+
+Status answer(const Request& request) {
+    check_report_path(request);
+    Session session;
+    attach_console(session);
+    catch_interrupts();
+    const Result result = execute(request, session);
+    session.on_progress("", 1);
+
+    print_output(request.has("json") ? json_text(result.json) : terminal_text(result.document));
+    const std::string error = result.json.value("error", "");
+    if (!error.empty()) print_error(error);
+    write_requested_report(request, result.document, error);
+    return result.status;
+}
 
 Status run_program(int count, char** words) {
     const std::unique_ptr<Cluster> cluster = Cluster::join();
@@ -17,20 +39,10 @@ Status run_program(int count, char** words) {
         cluster->serve();
         return Status::answered;
     }
-    const std::optional<Request> request = parse_arguments(count, words);
-    if (!request) return Status::answered;
-    Session session;
-    attach_console(session);
-    catch_interrupts();
-    const Result result = execute(*request, session);
-    session.on_progress("", 1);
-
-    const std::string text = request->has("json") ? json_text(result.json) : terminal_text(result.document);
-    if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
-        throw InputError("cannot write to standard output");
-    }
-    if (result.json.contains("error")) print_error(result.json["error"].get<std::string>());
-    return result.status;
+    const auto parsed = parse_arguments(count, words);
+    if (const auto* request = std::get_if<Request>(&parsed)) return answer(*request);
+    print_output(std::get<std::string>(parsed));
+    return Status::answered;
 }
 
 }  // namespace

@@ -12,14 +12,6 @@ namespace {
 
 constexpr std::int64_t kMostThreads = 1024;
 
-int threads_for(const Request& request) {
-    Cluster* cluster = Cluster::current();
-    if (!request.has("threads")) return cluster != nullptr ? cluster->threads() : available_threads();
-    const auto threads = static_cast<int>(request.whole("threads", 1, kMostThreads));
-    if (cluster != nullptr) cluster->set_threads(threads);
-    return threads;
-}
-
 Result result_of(const Request& request, Session& session) {
     Result failed;
     try {
@@ -43,6 +35,14 @@ OptionSpec json_option() {
 
 OptionSpec threads_option() {
     return {"threads", "N", "Threads to use (default: all cores)", "", {}, OptionSpec::Kind::incidental};
+}
+
+int threads_for(const Request& request) {
+    Cluster* cluster = Cluster::current();
+    if (!request.has("threads")) return cluster != nullptr ? cluster->threads() : available_threads();
+    const auto threads = static_cast<int>(request.whole("threads", 1, kMostThreads));
+    if (cluster != nullptr) cluster->set_threads(threads);
+    return threads;
 }
 
 OptionSpec checkpoint_option() {

@@ -8,6 +8,7 @@ namespace tokenrace::core {
 /// `--json`, which every command has.
 [[nodiscard]] OptionSpec json_option();
 [[nodiscard]] OptionSpec threads_option();
+[[nodiscard]] int threads_for(const Request& request);
 [[nodiscard]] OptionSpec checkpoint_option();
 [[nodiscard]] OptionSpec checkpoint_every_option();
 

@@ -1,4 +1,5 @@
 #include "commands/controllers/mpc.hpp"
+#include "commands/figures/report.hpp"
 #include "commands/frame/execute.hpp"
 #include "commands/plan/describe.hpp"
 #include "commands/plan/mean_durations.hpp"
@@ -32,6 +33,7 @@ const Command& plan_command() {
                  durations_options(),
                  under_risk_options(),
                  {threads_option()},
+                 report_options(),
                  model_options()}),
          {"tokenrace plan scenarios/models/spn2.toml --set k=10",
           "tokenrace plan scenarios/models/spn1.toml --planner mpc --depth 1 --horizon 1"}},

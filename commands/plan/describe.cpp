@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include "analysis/risk.hpp"
+#include "commands/figures/net_drawing.hpp"
+#include "commands/figures/plan.hpp"
+#include "commands/figures/report.hpp"
 #include "commands/plan/shop_schedule.hpp"
 #include "engine/control/plan_order.hpp"
 #include "io/output/numbers.hpp"
@@ -93,11 +96,13 @@ Result describe_plan(const Problem& problem, const Request& request, const Net& 
                         {"risk belief", number_text(risk.belief)},
                         {"risk by Proposition 1", text(risk.proposition1)},
                         {"exact risk", text(risk.exact)}}});
+    if (wants_figures(request)) add_plan_figures(document, problem, timed, found.plan);
     if (problem.loaded->shop) {
         add_shop_schedule(*problem.loaded->shop, scale, found.plan, result);
     } else {
         document.add(schedule_table(plant, scale, found.plan));
     }
+    if (wants_figures(request)) add_net_drawing(document, problem.loaded->model);
     return result;
 }
 

@@ -89,15 +89,21 @@ Problem load_problem(const Request& request, Session& session, Needs needs) {
         session.warn(loaded->timing_refusal);
     }
 
-    Problem problem{loaded};
-    problem.fingerprint = fingerprint(source.text);
-    problem.scenario = scenario_in(request);
-    problem.max_states = static_cast<std::size_t>(request.whole("max-states", 1, 2'000'000'000));
+    std::shared_ptr<const Net> modelled;
     try {
-        problem.net = problem.modelled = std::make_shared<const Net>(loaded->model);
+        modelled = std::make_shared<const Net>(loaded->model);
     } catch (const InputError& error) {
         source.fail(0, error.what());
     }
+    Problem problem = pose_problem(loaded, modelled, request);
+    problem.fingerprint = fingerprint(source.text);
+    return problem;
+}
+
+Problem pose_problem(std::shared_ptr<const LoadedModel> loaded, const std::shared_ptr<const Net>& modelled,
+                     const Request& request) {
+    Problem problem{std::move(loaded), modelled, modelled, scenario_in(request),
+                    static_cast<std::size_t>(request.whole("max-states", 1, 2'000'000'000))};
     if (problem.scenario == Scenario::ideal)
         problem.net = std::make_shared<const Net>(ideal_net(*problem.modelled));
     if (problem.scenario == Scenario::robust) {

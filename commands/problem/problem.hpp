@@ -31,6 +31,10 @@ enum class Needs : std::uint8_t { timing, structure_only };
 /// Throws InputError for a bad model or option, and NoAnswer when scenario 3 has no robust set.
 [[nodiscard]] Problem load_problem(const Request& request, Session& session, Needs needs = Needs::timing);
 
+/// The same for a model that is already read. `modelled` is its net.
+[[nodiscard]] Problem pose_problem(std::shared_ptr<const LoadedModel> loaded,
+                                   const std::shared_ptr<const Net>& modelled, const Request& request);
+
 /// A result that holds what is needed to repeat it. Its title is the model's name, then `what`.
 [[nodiscard]] Result start_result(const Problem& problem, const Request& request, std::string_view what);
 

@@ -2,6 +2,8 @@
 
 #include "analysis/risk.hpp"
 #include "commands/controllers/mpc.hpp"
+#include "commands/figures/plan.hpp"
+#include "commands/figures/report.hpp"
 #include "commands/frame/execute.hpp"
 #include "commands/inspect/state_space.hpp"
 #include "commands/plan/describe.hpp"
@@ -131,6 +133,7 @@ Job prepare_risk(const Request& request, Session& session) {
         std::vector<TransitionId> sequence(plan.size());
         std::ranges::transform(plan, sequence.begin(), &Firing::transition);
         result.document.say("The plan: " + names_text(net, sequence, " "));
+        if (wants_figures(request)) add_risk_figures(result, problem, plan);
         return result;
     };
     return {finish, arms, stopping};
@@ -148,6 +151,7 @@ const Command& risk_command() {
                   runs_option(),
                   seed_option()},
                  mpc_options(),
+                 report_options(),
                  {threads_option(), checkpoint_option(), checkpoint_every_option()},
                  model_options()}),
          {"tokenrace risk scenarios/models/spn1.toml --sequence \"T3 T4 T4 T4 T4 T4\"",

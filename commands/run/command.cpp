@@ -6,9 +6,8 @@
 #include "commands/campaign/campaign.hpp"
 #include "commands/frame/execute.hpp"
 #include "commands/run/outputs.hpp"
-
+#include "commands/run/report.hpp"
 #include "io/output/numbers.hpp"
-#include "io/report/report_files.hpp"
 #include "io/text/files.hpp"
 #include "tokenrace/error.hpp"
 
@@ -63,8 +62,9 @@ Result run_studies(const std::vector<Study>& studies, const Request& request, Se
     }
     write_file(folder / "results.json", json_text(stamped(result.json, campaign.seconds)));
     write_file(folder / "results.csv", studies_csv(computed));
-    write_report(folder / "report.html", documents);
-    result.document.say(fmt::format("The results are in {}.", folder.string()));
+    write_study_report(folder, studies, std::move(documents), result.json, session);
+    result.document.say(fmt::format("The results are in {}. The report is {}", folder.string(),
+                                    (folder / "report.html").string()));
     return result;
 }
 
@@ -88,7 +88,7 @@ const Command& run_command() {
          {{"STUDY", "A study file", true}},
          {{"out",
            "DIR",
-           "Folder for results.json, results.csv, report.html and the checkpoint",
+           "Folder for results.json, results.csv, report.html, its tables and figures, and the checkpoint",
            "results",
            {},
            OptionSpec::Kind::incidental},

@@ -1,7 +1,10 @@
 #include <fmt/format.h>
 
 #include "commands/controllers/choice.hpp"
+#include "commands/figures/report.hpp"
+#include "commands/figures/simulation.hpp"
 #include "commands/frame/execute.hpp"
+#include "commands/simulate/arm.hpp"
 #include "commands/simulate/summary.hpp"
 #include "commands/simulate/trace.hpp"
 #include "commands/simulate/usage.hpp"
@@ -9,29 +12,6 @@
 
 namespace tokenrace::core {
 namespace {
-
-/// The most runs under --precision, unless --runs says otherwise.
-constexpr std::uint64_t kMostPreciseRuns = 1'000'000'000;
-
-Stopping stopping_in(const Request& request) {
-    Stopping stopping{static_cast<std::uint64_t>(request.whole("runs", 1))};
-    if (!request.has("precision")) {
-        request.refuse({"min-runs"}, "needs --precision");
-        return stopping;
-    }
-    if (!request.has("runs")) stopping.runs = kMostPreciseRuns;
-    stopping.precision = request.number("precision", 1e-9, 1);
-    stopping.min_runs = std::min<std::uint64_t>(request.whole("min-runs", 2), stopping.runs);
-    return stopping;
-}
-
-RunOptions run_options_in(const Problem& problem, const Request& request) {
-    RunOptions options{seed_in(request), memory_in(request),
-                       static_cast<std::uint64_t>(request.whole("max-firings", 1))};
-    if (request.has("max-time")) options.max_time = problem.net->scale().ticks(request.number("max-time", 0));
-    options.max_states = problem.max_states;
-    return options;
-}
 
 void add_precision(const Stopping& stopping, const Tally& tally, Result& result) {
     const bool met = is_precise(tally, stopping.precision);
@@ -44,26 +24,25 @@ void add_precision(const Stopping& stopping, const Tally& tally, Result& result)
 Job prepare_simulate(const Request& request, Session& session) {
     const Problem problem = load_problem(request, session);
     const Stopping stopping = stopping_in(request);
-    const RunOptions options = run_options_in(problem, request);
     const std::optional<double> deadline =
         request.has("deadline") ? std::optional(request.number("deadline", 0)) : std::nullopt;
     static_cast<void>(request.whole("trace-runs", 1));
     const std::string name = controller_name(problem, request);
     const ControllerChoice controller = choose_controller(name, problem, request);
-    const Arm arm{problem.net, simulators_for(problem.net, controller.factory, options),
-                  deadline ? problem.net->scale().ticks(*deadline) : kNever, request.has("usage")};
+    const Arm arm = simulation_arm(problem, request, controller.factory);
 
     const auto finish = [=](std::span<const Tally> tallies) {
         const Tally& tally = tallies.front();
         Result result = start_result(problem, request, "simulation");
         result.json["controller"] = name;
         result.json["runs"] = tally.runs;
-        result.json["seed"] = options.seed;
+        result.json["seed"] = seed_in(request);
         add_summary(*problem.net, tally, name, deadline, result);
         if (stopping.precision > 0) add_precision(stopping, tally, result);
         result.json.update(controller.json);
         for (const Block& block : controller.blocks) result.document.add(block);
         if (arm.gathers_usage) add_usage(problem, tally, result);
+        if (wants_figures(request)) add_simulation_figures(result.document, problem, arm, tally);
         if (request.has("trace")) write_trace(request, arm, tally.runs);
         if (tally.count(Outcome::reached) == 0) result.give_up(why_none_reached(arm, tally));
         return result;
@@ -89,6 +68,7 @@ const Command& simulate_command() {
                {"usage", "", "Also give the use of each resource, mean firings and mean tokens"}},
               controller_options(),
               trace_options(),
+              report_options(),
               {threads_option(), checkpoint_option(), checkpoint_every_option()},
               model_options()}),
          {"tokenrace simulate scenarios/models/spn1.toml --depth 1 --horizon 1 --set mu7=0.1",

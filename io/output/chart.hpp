@@ -57,11 +57,18 @@ struct Distribution {
 };
 
 struct GanttBar {
+    enum class Kind : std::uint8_t {
+        work,
+        lost,     ///< Work that was undone.
+        blocked,  ///< Held, and not working.
+        down,     ///< From a failure to its repair.
+        event,    ///< The wait for an uncontrollable firing, which is at `end`.
+    };
     double start = 0;
     double end = 0;  ///< Equal to `start` for an instant.
     std::string label;
-    std::string group;     ///< Gives the colour.
-    bool failure = false;  ///< Marked as an uncontrollable event.
+    std::size_t group = 0;  ///< Index into `Gantt::groups`. Gives the colour of work.
+    Kind kind = Kind::work;
 };
 
 struct GanttRow {
@@ -71,9 +78,8 @@ struct GanttRow {
 
 struct Gantt {
     std::vector<GanttRow> rows;
-    std::vector<std::string> groups;  ///< The legend, in order.
+    std::vector<std::string> groups;
     std::vector<Rule> rules;
-    std::string failure_name = "uncontrollable firing";
 };
 
 /// A horizontal bar for each row, stacked from its parts.
@@ -82,8 +88,12 @@ struct Bars {
         std::string name;
         std::vector<double> values;  ///< One for each of `parts`.
     };
+    struct Part {
+        std::string name;
+        GanttBar::Kind look = GanttBar::Kind::work;  ///< As in a Gantt chart; not `event`.
+    };
     std::string x_label;
-    std::vector<std::string> parts;
+    std::vector<Part> parts;
     std::vector<Row> rows;
 };
 

@@ -53,7 +53,8 @@ std::string markdown_document(const Document& document) {
             out += markdown_paragraph(listing->title, "## ") + markdown_code(listing->lines);
         }
         if (const auto* table = std::get_if<Table>(&block)) {
-            out += markdown_paragraph(table->title, "## ") + markdown_table(*table) + '\n';
+            out += markdown_paragraph(table->title == document.title ? "" : table->title, "## ") +
+                   markdown_table(*table) + '\n';
         }
     }
     return document.command.empty() ? out : out + "To repeat this:\n\n" + markdown_code({document.command});

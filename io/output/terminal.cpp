@@ -1,7 +1,6 @@
 #include "io/output/terminal.hpp"
 
 #include <algorithm>
-#include <type_traits>
 
 namespace tokenrace::core {
 namespace {
@@ -10,24 +9,6 @@ constexpr std::size_t kLineWidth = 100;
 
 std::size_t display_width(std::string_view text) {
     return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
-}
-
-std::string wrapped(std::string_view text) {
-    std::string out;
-    std::size_t column = 0;
-    while (!text.empty()) {
-        const std::string_view word = text.substr(0, text.find_first_of(" \n"));
-        text.remove_prefix(std::min(word.size() + 1, text.size()));
-        if (word.empty()) continue;
-        if (column > 0) {
-            const bool fits = column + 1 + display_width(word) <= kLineWidth;
-            out += fits ? ' ' : '\n';
-            column = fits ? column + 1 : 0;
-        }
-        out += word;
-        column += display_width(word);
-    }
-    return out.empty() ? out : out + '\n';
 }
 
 std::string aligned(const Table& table) {
@@ -72,6 +53,24 @@ std::string block_text(const Block& block) {
 }
 
 }  // namespace
+
+std::string wrapped(std::string_view text, std::size_t indent) {
+    std::string out;
+    std::size_t column = indent;
+    while (!text.empty()) {
+        const std::string_view word = text.substr(0, text.find_first_of(" \n"));
+        text.remove_prefix(std::min(word.size() + 1, text.size()));
+        if (word.empty()) continue;
+        if (column > indent) {
+            const bool fits = column + 1 + display_width(word) <= kLineWidth;
+            out += fits ? " " : "\n" + std::string(indent, ' ');
+            column = fits ? column + 1 : indent;
+        }
+        out += word;
+        column += display_width(word);
+    }
+    return out.empty() ? out : out + '\n';
+}
 
 std::string terminal_text(const Document& document) {
     std::string out = wrapped(document.title) + wrapped(document.headline);

@@ -7,6 +7,9 @@
 
 namespace tokenrace::core {
 
+/// `text` in lines that fit a terminal. It starts at column `indent`, and so do the lines after the first.
+[[nodiscard]] std::string wrapped(std::string_view text, std::size_t indent = 0);
+
 /// The document as aligned, wrapped text.
 [[nodiscard]] std::string terminal_text(const Document& document);
 

@@ -15,15 +15,15 @@ struct Swatch {
 };
 
 // Five of Okabe and Ito's colours, whose vermilion is kept for failures, then four of Paul Tol's muted set.
-constexpr std::array<Swatch, 9> kSwatches{{{"#0072B2", "#fff"},
-                                           {"#E69F00", "#000"},
-                                           {"#009E73", "#000"},
-                                           {"#CC79A7", "#000"},
-                                           {"#56B4E9", "#000"},
-                                           {"#332288", "#fff"},
-                                           {"#999933", "#000"},
-                                           {"#882255", "#fff"},
-                                           {"#DDCC77", "#000"}}};
+constexpr std::array<Swatch, kSeriesColours> kSwatches{{{"#0072B2", "#fff"},
+                                                        {"#E69F00", "#000"},
+                                                        {"#009E73", "#000"},
+                                                        {"#CC79A7", "#000"},
+                                                        {"#56B4E9", "#000"},
+                                                        {"#332288", "#fff"},
+                                                        {"#999933", "#000"},
+                                                        {"#882255", "#fff"},
+                                                        {"#DDCC77", "#000"}}};
 constexpr std::array<std::string_view, 4> kDashes{"none", "8 3", "2 3", "9 3 2 3"};
 // Circle, square, triangle, diamond, inverted triangle: paths from the marker's centre.
 constexpr std::array<std::string_view, 5> kMarkerPaths{"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0z",
@@ -77,11 +77,13 @@ void Canvas::line(double x1, double y1, double x2, double y2, std::string_view c
                               dashed ? R"( stroke-dasharray="4 3")" : ""));
 }
 
-void Canvas::box(double x, double y, double width, double height, std::string_view colour,
-                 std::string_view hover) {
+void Canvas::box(double x, double y, double width, double height, Pen pen, std::string_view hover) {
+    const std::string_view colour = pen.kind == Pen::Kind::grey_area   ? "#c4c4c4"
+                                    : pen.kind == Pen::Kind::dark_area ? kInkColour
+                                                                       : series_colour(pen.index);
     shape("rect",
-          fmt::format(R"(x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}")", x, y, width,
-                      height, colour),
+          fmt::format(R"(x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"{})", x, y, width,
+                      height, colour, pen.kind == Pen::Kind::faded_area ? R"( opacity="0.35")" : ""),
           hover);
 }
 
@@ -123,8 +125,8 @@ double Canvas::legend(const std::vector<LegendEntry>& entries) {
             y += kLine;
         }
         if (key == kKey) stroke(fmt::format("M{:.1f} {:.1f}h{}", x, y, key), pen.index);
-        if (pen.kind == Pen::Kind::area) {
-            box(x, y - 6, key, 12, series_colour(pen.index));
+        if (pen.kind < Pen::Kind::line) {
+            box(x, y - 6, key, 12, pen);
         } else if (pen.kind != Pen::Kind::line) {
             marker(x + key / 2, y, pen);
         }

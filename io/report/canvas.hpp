@@ -12,8 +12,9 @@ inline constexpr std::string_view kInkColour = "#222";
 inline constexpr std::string_view kGridColour = "#e4e4e4";
 inline constexpr std::string_view kFailureColour = "#D55E00";
 inline constexpr double kTextHeight = 16;
+inline constexpr std::size_t kSeriesColours = 9;
 
-/// Colours that stay apart under colour blindness. They repeat after nine.
+/// Colours that stay apart under colour blindness. They repeat after kSeriesColours.
 [[nodiscard]] std::string_view series_colour(std::size_t index);
 /// Black or white, whichever reads better on `series_colour(index)`.
 [[nodiscard]] std::string_view colour_on_series(std::size_t index);
@@ -25,7 +26,17 @@ inline constexpr double kTextHeight = 16;
 
 /// How a series is drawn, and so its key in the legend.
 struct Pen {
-    enum class Kind : std::uint8_t { area, line, marked_line, hollow_marker, marker, cross };
+    enum class Kind : std::uint8_t {
+        area,
+        faded_area,
+        grey_area,
+        dark_area,
+        line,
+        marked_line,
+        hollow_marker,
+        marker,
+        cross
+    };
     Kind kind = Kind::area;
     std::size_t index = 0;  ///< Gives the colour, the dashes and the marker's shape.
 };
@@ -43,8 +54,7 @@ public:
     /// `attributes` is markup. `hover` is shown when the pointer rests on the shape.
     void shape(std::string_view tag, std::string_view attributes, std::string_view hover = {});
     void line(double x1, double y1, double x2, double y2, std::string_view colour, bool dashed = false);
-    void box(double x, double y, double width, double height, std::string_view colour,
-             std::string_view hover = {});
+    void box(double x, double y, double width, double height, Pen pen, std::string_view hover = {});
     void stroke(std::string_view path, std::size_t pen_index, std::string_view hover = {});
     void marker(double x, double y, Pen pen, std::string_view hover = {});
     /// `y` is the middle of the line, and `anchor` is "start", "middle" or "end". Text wider than `room` is

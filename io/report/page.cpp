@@ -13,6 +13,7 @@
 #include "io/report/markup.hpp"
 #include "io/report/page_assets.hpp"
 #include "io/report/rows_svg.hpp"
+#include "io/text/strings.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
@@ -32,8 +33,8 @@ std::string folded(std::string_view summary, std::string_view html) {
 }
 
 std::string table_html(const Table& table) {
-    std::string out = text_element("h3", table.title);
-    out += fmt::format("<div class=\"scroll{}\"><table>\n", table.rows.size() > kRowsInFull ? " long" : "");
+    std::string out =
+        fmt::format("<div class=\"scroll{}\"><table>\n", table.rows.size() > kRowsInFull ? " long" : "");
     if (!table.header.empty()) {
         out += "<thead><tr>";
         for (const std::string& cell : table.header) out += "<th>" + markup_text(cell) + "</th>";
@@ -104,7 +105,10 @@ std::string document_html(const Document& document, std::string_view heading) {
         text_element(heading, document.title) + text_element("p", document.headline, " class=\"answer\"");
     for (const Block& block : document.blocks) {
         if (const auto* paragraph = std::get_if<Paragraph>(&block)) out += text_element("p", paragraph->text);
-        if (const auto* table = std::get_if<Table>(&block)) out += table_html(*table);
+        if (const auto* table = std::get_if<Table>(&block)) {
+            out +=
+                text_element("h3", table->title == document.title ? "" : table->title) + table_html(*table);
+        }
         if (const auto* listing = std::get_if<Listing>(&block)) {
             out += text_element("h3", listing->title) +
                    text_element("pre", fmt::format("{}", fmt::join(listing->lines, "\n")));
@@ -131,12 +135,10 @@ std::string sections_html(std::span<const Document> documents) {
 std::string file_word(std::string_view text) {
     constexpr std::size_t kLongest = 48;
     std::string word;
-    for (const char letter : text) {
+    for (const char letter : lower_case(text)) {
         if (word.size() == kLongest) break;
         if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9')) {
             word += letter;
-        } else if (letter >= 'A' && letter <= 'Z') {
-            word += static_cast<char>(letter - 'A' + 'a');
         } else if (!word.empty() && word.back() != '-') {
             word += '-';
         }

@@ -60,7 +60,7 @@ std::vector<LegendEntry> pens_of(const Plot& plot) {
 std::string point_hover(const Plot& plot, const Series& series, const PlotPoint& point) {
     const auto& names = plot.x.categories;
     const std::string where =
-        names.empty() ? number_text(point.x) : names.at(static_cast<std::size_t>(point.x));
+        names.empty() ? number_text(point.x) : names.at(static_cast<std::size_t>(std::lround(point.x)));
     return fmt::format("{}\n{}: {}\n{}: {}", series.name, plot.x.label, where, plot.y.label,
                        interval_text(point.y, point.y - point.below, point.y + point.above));
 }
@@ -154,8 +154,7 @@ double draw_chart(Canvas& canvas, const Distribution& distribution) {
         if (!(up.values[bin] > 0)) continue;
         const double left = frame.x(edge(bin)), width = frame.x(edge(bin + 1)) - left;
         const double height = std::max(frame.bottom() - frame.y(up.values[bin]), 1.5);
-        canvas.box(left, frame.bottom() - height, std::max(width > 4 ? width - 1 : width, 1.0), height,
-                   series_colour(0),
+        canvas.box(left, frame.bottom() - height, std::max(width > 4 ? width - 1 : width, 1.0), height, Pen{},
                    fmt::format("{} up to {}: {:.3g}%", number_text(edge(bin)), number_text(edge(bin + 1)),
                                up.values[bin]));
     }

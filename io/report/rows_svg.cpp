@@ -3,9 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <map>
 #include <numeric>
+#include <set>
 
 #include "io/output/numbers.hpp"
 #include "io/report/axes.hpp"
@@ -21,16 +22,16 @@ constexpr double kRowGap = 6;
 
 using Lane = std::vector<const GanttBar*>;
 
-/// The row's bars within the window, each in the first lane that is free. Failures have a lane of their own.
+/// The row's bars within the window, each in the first lane that is free. Events have a lane of their own.
 std::vector<Lane> lanes_of(const GanttRow& row, TimeWindow window) {
-    Lane sorted, failures;
+    Lane sorted, events;
     for (const GanttBar& bar : row.bars) {
         const bool outside = bar.start > window.end || bar.end < window.start;
         const bool only_touches = bar.start < bar.end && (bar.start == window.end || bar.end == window.start);
-        if (!outside && !only_touches) (bar.failure ? failures : sorted).push_back(&bar);
+        if (!outside && !only_touches) (bar.kind == GanttBar::Kind::event ? events : sorted).push_back(&bar);
     }
     std::ranges::stable_sort(sorted, {}, [](const GanttBar* bar) { return std::pair{bar->start, bar->end}; });
-    std::ranges::stable_sort(failures, {}, &GanttBar::end);
+    std::ranges::stable_sort(events, {}, &GanttBar::end);
     std::vector<Lane> lanes;
     const auto lane_end = [](const Lane& lane) { return lane.back()->end; };
     for (const GanttBar* bar : sorted) {
@@ -43,7 +44,7 @@ std::vector<Lane> lanes_of(const GanttRow& row, TimeWindow window) {
         }
         lane->push_back(bar);
     }
-    if (!failures.empty() || lanes.empty()) lanes.push_back(std::move(failures));
+    if (!events.empty() || lanes.empty()) lanes.push_back(std::move(events));
     return lanes;
 }
 
@@ -58,42 +59,83 @@ double names_width(const Canvas& canvas, const Rows& rows) {
     return std::min(widest, 0.3 * canvas.width()) + 12;
 }
 
-std::string span_hover(const GanttBar& first, const GanttBar& last, std::size_t count) {
-    const std::string what = count == 1 ? first.label : fmt::format("{} and {} more", first.label, count - 1);
-    if (first.start == last.end) return fmt::format("{}\nat {}", what, number_text(last.end));
-    return fmt::format("{}\n{} to {}", what, number_text(first.start), number_text(last.end));
+struct BarStyle {
+    std::string_view name;
+    Pen::Kind pen;
+};
+// By GanttBar::Kind.
+constexpr std::array<BarStyle, 5> kBarStyles{{{"", Pen::Kind::area},
+                                              {"work lost to a failure", Pen::Kind::faded_area},
+                                              {"blocked", Pen::Kind::grey_area},
+                                              {"down", Pen::Kind::dark_area},
+                                              {"uncontrollable firing", Pen::Kind::cross}}};
+
+const BarStyle& style_of(GanttBar::Kind kind) {
+    return kBarStyles.at(static_cast<std::size_t>(kind));
+}
+
+std::vector<LegendEntry> gantt_legend(const Gantt& gantt) {
+    std::set<std::size_t> groups, kinds;
+    for (const GanttRow& row : gantt.rows) {
+        for (const GanttBar& bar : row.bars) {
+            if (bar.kind == GanttBar::Kind::work) {
+                groups.insert(bar.group);
+            } else {
+                kinds.insert(static_cast<std::size_t>(bar.kind));
+            }
+        }
+    }
+    // Past the last colour a key would be ambiguous, so the hover names the group.
+    if (!groups.empty() && *groups.rbegin() >= kSeriesColours) groups.clear();
+    std::vector<LegendEntry> legend;
+    legend.reserve(groups.size() + kinds.size());
+    for (const std::size_t group : groups)
+        legend.push_back({gantt.groups.at(group), {Pen::Kind::area, group}});
+    for (const std::size_t kind : kinds)
+        legend.push_back({std::string(kBarStyles.at(kind).name), {kBarStyles.at(kind).pen}});
+    if (gantt.groups.size() == 1 && kinds.empty()) legend.clear();
+    return legend;
 }
 
 struct GanttPainter {
     Canvas& canvas;
     const AxisScale& x;
-    const std::map<std::string, std::size_t>& colours;
+    const Gantt& gantt;
     TimeWindow window;
 
-    void draw_failure(const GanttBar& bar, double middle, const std::string& hover) const {
-        if (bar.start < bar.end) canvas.line(x(bar.start), middle, x(bar.end), middle, kFailureColour);
-        if (bar.end <= window.end) canvas.marker(x(bar.end), middle, {Pen::Kind::cross}, hover);
+    [[nodiscard]] std::string hover_of(const GanttBar& first, const GanttBar& last, std::size_t count) const {
+        std::string what = first.label;
+        if (gantt.groups.size() > 1 && !what.empty()) what += " of " + gantt.groups.at(first.group);
+        if (first.kind != GanttBar::Kind::work)
+            what += (what.empty() ? "" : ": ") + std::string(style_of(first.kind).name);
+        if (count > 1) what += fmt::format(", and {} more", count - 1);
+        if (first.start == last.end) return fmt::format("{}\nat {}", what, number_text(last.end));
+        return fmt::format("{}\n{} to {}", what, number_text(first.start), number_text(last.end));
     }
 
     void draw_lane(const GanttRow& row, const Lane& lane, double top, double height) const {
+        const double middle = top + height / 2;
         for (std::size_t next = 0; next < lane.size();) {
             const GanttBar& bar = *lane[next];
-            const double left = x(bar.failure ? bar.end : bar.start);
+            const bool is_event = bar.kind == GanttBar::Kind::event;
+            const double left = x(is_event ? bar.end : bar.start);
             const std::size_t first = next++;
             while (next < lane.size() && x(lane[next]->end) - left < kNarrowBar) ++next;
             const GanttBar& last = *lane[next - 1];
-            const std::string hover = span_hover(bar, last, next - first);
-            if (bar.failure) {
-                draw_failure(bar, top + height / 2, hover);
+            const std::string hover = hover_of(bar, last, next - first);
+            const Pen pen{style_of(bar.kind).pen, bar.group};
+            if (is_event) {
+                canvas.line(x(bar.start), middle, left, middle, kFailureColour);
+                if (bar.end <= window.end) canvas.marker(left, middle, pen, hover);
                 continue;
             }
-            const std::size_t colour = colours.at(bar.group);
             const double width = x(last.end) - left;
-            canvas.box(left, top + 0.5, std::max(width > 4 ? width - 1 : width, kNarrowBar), height - 1,
-                       series_colour(colour), hover);
-            if (bar.label != row.name && height > kTextHeight && text_width(bar.label) + 4 < width) {
-                canvas.text(left + width / 2, top + height / 2, bar.label, "middle", width,
-                            fmt::format(R"(fill="{}" pointer-events="none")", colour_on_series(colour)));
+            canvas.box(left, top + 0.5, std::max(width > 4 ? width - 1 : width, kNarrowBar), height - 1, pen,
+                       hover);
+            if (bar.kind == GanttBar::Kind::work && bar.label != row.name && height > kTextHeight &&
+                text_width(bar.label) + 4 < width) {
+                canvas.text(left + width / 2, middle, bar.label, "middle", width,
+                            fmt::format(R"(fill="{}" pointer-events="none")", colour_on_series(bar.group)));
             }
         }
     }
@@ -111,24 +153,10 @@ TimeWindow whole_window(const Gantt& gantt) {
 }  // namespace
 
 double draw_gantt_window(Canvas& canvas, const Gantt& gantt, TimeWindow window) {
-    std::map<std::string, std::size_t> colours;
-    for (const std::string& group : gantt.groups) colours.emplace(group, colours.size());
-    std::vector<LegendEntry> legend;
-    for (const std::string& group : gantt.groups)
-        legend.push_back({group, {Pen::Kind::area, colours.at(group)}});
-    bool has_failures = false;
-    for (const GanttRow& row : gantt.rows) {
-        for (const GanttBar& bar : row.bars) {
-            has_failures = has_failures || bar.failure;
-            colours.emplace(bar.group, colours.size());
-        }
-    }
-    if (has_failures) legend.push_back({gantt.failure_name, {Pen::Kind::cross}});
     std::vector<Rule> rules = gantt.rules;
     std::erase_if(rules, [&](const Rule& rule) { return rule.x < window.start || rule.x > window.end; });
 
-    const double top =
-        (legend.size() > 1 || has_failures ? canvas.legend(legend) : 0) + rules_height(rules) + 4;
+    const double top = canvas.legend(gantt_legend(gantt)) + rules_height(rules) + 4;
     std::vector<std::vector<Lane>> lanes;
     double bottom = top;
     for (const GanttRow& row : gantt.rows) {
@@ -140,7 +168,7 @@ double draw_gantt_window(Canvas& canvas, const Gantt& gantt, TimeWindow window) 
                       canvas.width() - 4, 6);
     draw_x_axis(canvas, x, top, bottom);
 
-    const GanttPainter painter{canvas, x, colours, window};
+    const GanttPainter painter{canvas, x, gantt, window};
     double y = top;
     for (std::size_t i = 0; i < lanes.size(); ++i) {
         const double height = lane_height(lanes[i].size());
@@ -178,7 +206,7 @@ std::vector<TimeWindow> detail_windows(const Gantt& gantt) {
 double draw_chart(Canvas& canvas, const Bars& bars) {
     constexpr double kRow = 24;
     std::vector<LegendEntry> legend;
-    for (const std::string& part : bars.parts) legend.push_back({part, {Pen::Kind::area, legend.size()}});
+    for (const Bars::Part& part : bars.parts) legend.push_back({part.name, {style_of(part.look).pen}});
     std::vector<double> totals;
     for (const Bars::Row& row : bars.rows)
         totals.push_back(std::reduce(row.values.begin(), row.values.end()));
@@ -194,8 +222,8 @@ double draw_chart(Canvas& canvas, const Bars& bars) {
         for (std::size_t part = 0; part < row.values.size(); ++part) {
             const double value = row.values[part];
             if (!(value > 0)) continue;
-            canvas.box(x(sum), y + 4, x(sum + value) - x(sum), kRow - 8, series_colour(part),
-                       fmt::format("{}\n{}: {}", row.name, bars.parts.at(part), number_text(value)));
+            canvas.box(x(sum), y + 4, x(sum + value) - x(sum), kRow - 8, legend.at(part).pen,
+                       fmt::format("{}\n{}: {}", row.name, legend.at(part).name, number_text(value)));
             sum += value;
         }
         y += kRow;

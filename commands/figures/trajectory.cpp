@@ -1,0 +1,109 @@
+#include "commands/figures/trajectory.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "engine/bounds/state_equation.hpp"
+#include "io/output/numbers.hpp"
+#include "tokenrace/error.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+constexpr std::size_t kMostChartedPlaces = 6;
+constexpr std::size_t kMostTrajectoryFirings = 20'000;
+constexpr std::size_t kMostCostPoints = 300;  // each may need an integer program
+constexpr std::size_t kMostCostTransitions = 400;
+
+/// Calls `visit(time, marking)` at the start and after each firing.
+template <class Visit>
+void replay(const Net& net, const TimeScale& scale, std::span<const Firing> firings, Visit visit) {
+    Marking marking = net.initial_marking();
+    visit(0.0, marking);
+    for (const auto& [t, time] : firings) {
+        net.fire(t, marking);
+        visit(scale.units(time), marking);
+    }
+}
+
+/// Those whose tokens range the widest, in declaration order.
+std::vector<PlaceId> liveliest_places(const Net& net, std::span<const Firing> firings) {
+    Marking marking = net.initial_marking(), least = marking, most = marking;
+    for (const Firing& step : firings) {
+        net.fire(step.transition, marking);
+        for (const Arc& change : net.changes(step.transition)) {
+            least[change.place] = std::min(least[change.place], marking[change.place]);
+            most[change.place] = std::max(most[change.place], marking[change.place]);
+        }
+    }
+    std::vector<PlaceId> places(net.place_count());
+    std::iota(places.begin(), places.end(), 0);
+    std::erase_if(places, [&](PlaceId p) { return least[p] == most[p]; });
+    std::ranges::stable_sort(places, std::greater{}, [&](PlaceId p) {
+        return std::pair{most[p] - least[p], net.goal_marking()[p]};
+    });
+    places.resize(std::min(places.size(), kMostChartedPlaces));
+    std::ranges::sort(places);
+    return places;
+}
+
+Plot tokens_plot(const Net& net, const TimeScale& scale, std::span<const Firing> firings) {
+    Plot plot{{"time"}, {"tokens", false, true}};
+    for (const PlaceId p : liveliest_places(net, firings)) {
+        Series series{net.place_name(p), Series::Style::steps};
+        auto& points = series.points;
+        replay(net, scale, firings, [&](double time, const Marking& marking) {
+            if (points.empty() || points.back().y != marking[p])
+                points.push_back({time, static_cast<double>(marking[p])});
+        });
+        if (const double end = scale.units(firings.back().time); points.back().x < end)
+            points.push_back({end, points.back().y});
+        plot.series.push_back(std::move(series));
+    }
+    return plot;
+}
+
+/// Has no points when the net has no cost, or when the cost is too dear to compute.
+Series cost_series(const Net& net, const TimeScale& scale, std::span<const Firing> firings) {
+    Series series{"J_FC", Series::Style::steps};
+    const bool has_cost = net.goal_kind() == Goal::Kind::exactly || net.goal_kind() == Goal::Kind::at_least;
+    if (!has_cost || net.transition_count() > kMostCostTransitions) return series;
+    const std::size_t stride = firings.size() / kMostCostPoints + 1;
+    std::size_t step = 0;
+    try {
+        CostFunction cost(net);
+        replay(net, scale, firings, [&](double time, const Marking& marking) {
+            const bool sampled = step % stride == 0 || step == firings.size();
+            ++step;
+            if (!sampled) return;
+            if (const auto left = cost(marking))
+                series.points.push_back({time, net.scale().units(left->time)});
+        });
+    } catch (const NoAnswer&) {
+        series.points.clear();
+    }
+    return series;
+}
+
+}  // namespace
+
+void add_trajectory(Document& document, std::string_view subject, const Net& net, const TimeScale& scale,
+                    const Schedule& firings) {
+    const auto shown = std::span(firings).first(std::min(firings.size(), kMostTrajectoryFirings));
+    const std::string cut = shown.size() == firings.size()
+                                ? ""
+                                : fmt::format(" It covers the first {}.", count_text(shown.size(), "firing"));
+    Plot tokens = tokens_plot(net, scale, shown);
+    if (tokens.series.empty()) return;
+    const std::string which = tokens.series.size() == 1 ? "The place " + tokens.series.front().name + "."
+                                                        : "The places whose tokens vary the most.";
+    document.add(Chart{fmt::format("Tokens along {}", subject), which + cut, std::move(tokens)});
+    Series cost = cost_series(net, scale, shown);
+    if (cost.points.empty()) return;
+    document.add(Chart{fmt::format("Work left along {}", subject),
+                       "J_FC is the least sum of delays that leads to the goal by the state equation." + cut,
+                       Plot{{"time"}, {"cost J_FC", false, true}, {std::move(cost)}}});
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,95 @@
+#include "commands/run/report.hpp"
+
+#include <fmt/format.h>
+
+#include "commands/figures/net_drawing.hpp"
+#include "commands/figures/study_answer.hpp"
+#include "commands/figures/study_plots.hpp"
+#include "commands/problem/problem.hpp"
+#include "engine/support/interrupt.hpp"
+#include "io/report/report_files.hpp"
+#include "tokenrace/error.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+constexpr std::uint64_t kMostIllustrationRuns = 2000;
+
+struct ChosenCell {
+    const Request* request = nullptr;
+    std::string name;
+    std::uint64_t runs = 0;
+};
+
+/// The first simulation in which something goes wrong, or else the first simulation, or else the first plan
+/// that ended by itself.
+ChosenCell cell_to_show(const Study& study, const Json& figures, const Json& results) {
+    ChosenCell chosen;
+    int best = 0;
+    for (std::size_t r = 0; r < study.rows.size(); ++r) {
+        for (std::size_t c = 0; c < study.columns.size(); ++c) {
+            const Request& request = study.rows[r].cells[c].requests.front();
+            const Json& result =
+                results.at(figures.at("rows").at(r).at("cells").at(c).at("results").at(0).get<std::size_t>());
+            if (result.contains("error") || result.contains("stopped_by_time_limit")) continue;
+            const bool deviates = result.value(Json::json_pointer("/deviation/probability"), 0.0) > 0;
+            const int merit = request.spec().name == "simulate" ? (deviates ? 3 : 2)
+                              : request.spec().name == "plan"   ? 1
+                                                                : 0;
+            if (merit <= best) continue;
+            best = merit;
+            const std::string& row = study.rows[r].label;
+            chosen = {&request,
+                      fmt::format("'{}'{}", study.columns[c].label, row.empty() ? "" : " at " + row),
+                      result.value("runs", std::uint64_t{0})};
+        }
+    }
+    return chosen;
+}
+
+/// Does the cell again with its charts, on few enough runs to cost little beside the study.
+void add_cell_charts(Document& document, const ChosenCell& cell, Session& session) {
+    Request request = *cell.request;
+    request.set("figures", "figures");
+    const Job job = find_command(request.spec().name).prepare(request, session);
+    const std::uint64_t runs =
+        std::min({cell.runs, std::max<std::uint64_t>(cell.runs / 5, 20), kMostIllustrationRuns});
+    const Result result =
+        job.finish(job.arms.empty() ? std::vector<Tally>{} : Batch(job.arms).run(0, runs).arms);
+    document.add(Listing{"One cell in detail: " + cell.name, {request.command_line()}});
+    for (const Block& block : result.document.blocks) {
+        const auto* chart = std::get_if<Chart>(&block);
+        if (chart != nullptr && !std::holds_alternative<Drawing>(chart->content)) document.add(block);
+    }
+}
+
+}  // namespace
+
+void write_study_report(const std::filesystem::path& folder, std::span<const Study> studies,
+                        std::vector<Document> documents, const Json& json, Session& session) {
+    std::set<std::string> drawn;
+    for (std::size_t i = 0; i < studies.size(); ++i) {
+        Document& document = documents[i];
+        const Json& figures = json.at("studies").at(i);
+        document.headline = study_answer(figures, json.at("results"));
+        document.command = Request(run_command().spec, {studies[i].file}).command_line();
+        for (Chart& chart : study_plots(figures)) document.add(std::move(chart));
+        const ChosenCell cell = cell_to_show(studies[i], figures, json.at("results"));
+        const Request& request =
+            cell.request != nullptr ? *cell.request : studies[i].rows.at(0).cells.at(0).requests.at(0);
+        try {
+            if (cell.request != nullptr && !interrupted()) add_cell_charts(document, cell, session);
+            if (drawn.insert(request.arguments().front()).second) {
+                add_net_drawing(document,
+                                load_problem(request, session, Needs::structure_only).loaded->model);
+            }
+        } catch (const Error& error) {
+            document.say(fmt::format("Some charts are left out: {}", error.what()));
+        }
+    }
+    for (const char* name : {"report.html", "tables.md", "tables.tex"})
+        write_report(folder / name, documents);
+    write_figures(folder / "figures", documents);
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,8 @@
+// All of the library. docs/library.md describes it.
+#pragma once
+
+#include "tokenrace/error.hpp"
+#include "tokenrace/load.hpp"
+#include "tokenrace/model.hpp"
+#include "tokenrace/plan.hpp"
+#include "tokenrace/simulate.hpp"
