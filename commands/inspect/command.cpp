@@ -57,7 +57,7 @@ Job prepare_inspect(const Request& request, Session& session) {
         if (!request.has("structure-only")) add_markings(problem, result);
         if (request.has("timed")) add_timed_states(problem, result);
         if (problem.net->goal_kind() != Goal::Kind::none) add_robust_sets(problem, result);
-        add_structure(problem, result);
+        add_structure(problem, request, result);
         return result;
     }};
 }
@@ -70,6 +70,7 @@ const Command& inspect_command() {
                                   {model_argument()},
                                   joined({{{"timed", "", "Count the timed states too"},
                                            {"structure-only", "", "Explore no state space"}},
+                                          structure_options(),
                                           model_options()}),
                                   {"tokenrace inspect scenarios/models/spn2.toml --timed --scenario 1",
                                    "tokenrace inspect scenarios/models/spn1.toml"}},

@@ -4,7 +4,10 @@
 
 namespace tokenrace::core {
 
-/// Adds the jobs and their structure trees. Explores no state space.
-void add_structure(const Problem& problem, Result& result);
+/// `--sequence`.
+[[nodiscard]] OptionSpecs structure_options();
+
+/// Adds the jobs, their structure trees and the bounds on the makespan. Explores no state space.
+void add_structure(const Problem& problem, const Request& request, Result& result);
 
 }  // namespace tokenrace::core

@@ -14,10 +14,17 @@ Job prepare_plan(const Request& request, Session& session) {
     require_marking_goal(*problem.net, "a plan");
     const bool on_means = request.text("durations") == "mean";
     if (on_means) request.refuse({"max-risk", "pareto"}, "cannot be combined with --durations mean");
+    if (on_means || request.has("max-risk") || request.has("pareto")) {
+        request.refuse({"grade"}, "cannot be combined with --durations mean, --max-risk or --pareto");
+    }
+    check_planner_options(problem, request);
     return {[=](std::span<const Tally>) {
         if (on_means) return plan_on_mean_durations(problem, request);
         if (request.has("max-risk") || request.has("pareto")) return plan_under_risk(problem, request);
-        return describe_plan(problem, request, *problem.net, run_planner(*problem.net, problem, request));
+        const PlanResult found = run_planner(*problem.net, problem, request);
+        Result result = describe_plan(problem, request, *problem.net, found);
+        if (request.has("grade")) add_grade(problem, request, found, result);
+        return result;
     }};
 }
 

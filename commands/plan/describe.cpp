@@ -61,6 +61,7 @@ Result describe_plan(const Problem& problem, const Request& request, const Net& 
     const TimeScale& scale = timed.scale();
     Result result = start_result(problem, request, "plan");
     Json& json = result.json;
+    json["found"] = found.found;
     if (found.found) json["makespan"] = scale.units(makespan(found.plan));
     json["lower_bound"] = found.lower_bound < kNever ? Json(scale.units(found.lower_bound)) : Json();
     json["optimal"] = found.found && found.optimal && !has_awaited_steps(plant, found.plan);

@@ -8,7 +8,13 @@ namespace tokenrace::core {
 /// `--planner`, and the options of every planner but mpc.
 [[nodiscard]] OptionSpecs planner_options();
 
+/// Throws InputError for a bad value, or an option that the chosen planner does not have.
+void check_planner_options(const Problem& problem, const Request& request);
+
 /// Plans on `net` with the planner that `request` names.
 [[nodiscard]] PlanResult run_planner(const Net& net, const Problem& problem, const Request& request);
+
+/// `--grade`: sets `found` beside the plan of the default planner.
+void add_grade(const Problem& problem, const Request& request, const PlanResult& found, Result& result);
 
 }  // namespace tokenrace::core

@@ -6,7 +6,6 @@
 #include <OsiClpSolverInterface.hpp>
 #include <algorithm>
 #include <cmath>
-#include <mutex>
 
 namespace tokenrace::core {
 namespace {
@@ -14,9 +13,6 @@ namespace {
 constexpr int kMostNodes = 5000;
 constexpr double kWholeTolerance = 1e-6;
 constexpr double kLargestScaledCost = 1e6;
-
-/// CoinUtils and Cgl keep static counters and generators, so one thread at a time is inside them.
-std::mutex coin_mutex;
 
 void set_bounds(OsiClpSolverInterface& solver, std::span<const std::int64_t> b, Bans bans) {
     for (int i = 0; i < solver.getNumRows(); ++i) {

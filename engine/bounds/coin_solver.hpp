@@ -1,10 +1,15 @@
 #pragma once
 
+#include <mutex>
+
 #include "engine/bounds/integer_program.hpp"
 
 class OsiClpSolverInterface;
 
 namespace tokenrace::core {
+
+/// CoinUtils and Cgl keep static counters and generators, so one thread at a time is inside them.
+inline std::mutex coin_mutex;
 
 /// An integer program on CLP, and on CBC when CLP's optimum is not whole. `program` must outlive it.
 class CoinSolver {

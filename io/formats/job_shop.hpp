@@ -1,3 +1,4 @@
+// The benchmark files of job shops (OR-Library, JSPLIB) and flexible job shops (Brandimarte).
 #pragma once
 
 #include "io/formats/loaded_model.hpp"
@@ -6,6 +7,7 @@
 namespace tokenrace::core {
 
 [[nodiscard]] bool is_job_shop(const Source& source);
+/// The parameters `mtbf` and `mttr`, when both are set, make every machine unreliable.
 [[nodiscard]] LoadedModel read_job_shop(const Source& source, const Parameters& overrides);
 
 }  // namespace tokenrace::core

@@ -10,7 +10,6 @@
 #include "io/formats/job_shop.hpp"
 #include "io/formats/model_toml.hpp"
 #include "io/formats/pnml.hpp"
-#include "io/formats/random_fms.hpp"
 #include "io/formats/shop_csv.hpp"
 #include "io/formats/shop_toml.hpp"
 #include "io/formats/tina.hpp"
@@ -42,7 +41,6 @@ LoadedModel read_by_content(const Source& source, const Parameters& overrides) {
     if (is_shop_csv(source)) return read_shop_csv(source, overrides);
     const TomlFile file(source);
     if (is_shop_toml(file)) return read_shop_toml(file, overrides);
-    if (is_random_fms(file)) return read_random_fms(file, overrides);
     return read_model_toml(file, overrides);
 }
 

@@ -8,6 +8,7 @@
 #include "engine/net/law.hpp"
 #include "engine/support/limits.hpp"
 #include "engine/support/spelling.hpp"
+#include "io/formats/random_delays.hpp"
 #include "io/text/strings.hpp"
 #include "io/text/toml_file.hpp"
 
@@ -21,8 +22,9 @@ public:
 
     LoadedModel read() {
         const toml::table& root = file_.root();
-        file_.allow_keys(root, "the model",
-                         {"format", "name", "require", "parameters", "places", "transitions", "goal"});
+        file_.allow_keys(
+            root, "the model",
+            {"format", "name", "require", "parameters", "places", "transitions", "goal", "random_delays"});
         if (const toml::node* name = root.get("name")) {
             model_.name = file_.text(*name, "the name is");
             if (!model_.name.empty()) check_name(*name, model_.name);
@@ -34,6 +36,7 @@ public:
         places_ = index_places(model_);
         for (const auto& [name, fields] : section("transitions", kMaxTransitions))
             read_transition(name, *fields);
+        draw_random_delays(file_, parameters_, model_);
         if (const toml::node* goal = root.get("goal")) read_goal(file_.table(*goal, "'goal'"));
         if (const toml::node* require = root.get("require")) {
             for (const toml::node* item : TomlFile::items(*require)) read_constraint(*item);

@@ -1,0 +1,40 @@
+#include "engine/search/allowance.hpp"
+
+#include <fmt/format.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+namespace tokenrace::core {
+
+void Allowance::for_each(std::size_t count, const std::function<void(std::size_t)>& task) const {
+    if (!options_.parallel || count == 1) {
+        for (std::size_t index = 0; index < count; ++index) task(index);
+        return;
+    }
+    // Tasks start in the order of their indexes. Isolation keeps a thread that waits here from taking up a
+    // long task of an outer loop.
+    std::atomic<std::size_t> next{0};
+    const auto threads = std::min<std::size_t>(count, tbb::this_task_arena::max_concurrency());
+    tbb::this_task_arena::isolate([&] {
+        tbb::parallel_for(std::size_t{0}, threads, [&](std::size_t) {
+            for (std::size_t index = next++; index < count; index = next++) task(index);
+        });
+    });
+}
+
+void Allowance::explain_stop(PlanResult& result, bool full) const {
+    std::string limit = fmt::format("the limit of {} expansions (--max-expanded)", options_.max_expanded);
+    if (interrupted()) {
+        limit = "an interruption";
+    } else if (must_stop()) {
+        limit = fmt::format("the time limit of {} s (--time-limit)", options_.seconds);
+        result.timed_out = true;
+    } else if (full) {
+        limit = fmt::format("the limit of {} states (--max-states) or {} GB", options_.max_states,
+                            kMaxSearchBytes >> 30);
+    }
+    result.reason = result.found ? fmt::format("The search stopped at {}.", limit)
+                                 : fmt::format("the search found no plan before it stopped at {}", limit);
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,140 @@
+#include "engine/search/search_space.hpp"
+
+#include <numeric>
+
+namespace tokenrace::core {
+namespace {
+
+TimedState with_clocks_of(const Net& net, const TimedState& given) {
+    TimedState state = fresh_state(net, given.marking);
+    std::erase_if(state.clocks,
+                  [&](const Clock& clock) { return given.wait_for(clock.transition) < kNever; });
+    for (const Clock& clock : given.clocks) {
+        if (net.is_move(clock.transition)) state.clocks.push_back(clock);
+    }
+    std::ranges::stable_sort(state.clocks, {}, &Clock::transition);
+    return state;
+}
+
+}  // namespace
+
+SearchSpace::SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited)
+    : anatomy_(std::make_shared<const Anatomy>(net, start.marking)),
+      start_{with_clocks_of(net, start), 0, {}},
+      most_awaited_(most_awaited),
+      quantum_(net.quantum()),
+      kinds_(net.transition_count(), Kind::other) {
+    for (const Clock& clock : start_.timed.clocks) quantum_ = std::gcd(quantum_, clock.remaining);
+    classify_moves();
+}
+
+void SearchSpace::classify_moves() {
+    std::vector<bool> is_watched(net().place_count());  // by an inhibitor arc or a constraint
+    std::vector<bool> is_read(net().place_count());
+    for (const TransitionId t : anatomy_->moves()) {
+        for (const Arc& arc : net().inhibitors(t)) is_watched[arc.place] = true;
+        for (const Arc& arc : net().reads(t)) is_read[arc.place] = true;
+    }
+    for (const Constraint& constraint : net().model().constraints) {
+        for (const Arc& term : constraint.terms) is_watched[term.place] = true;
+    }
+    const auto watched = [&](const Arc& arc) { return is_watched[arc.place]; };
+    const auto own = [&](const Arc& arc) {
+        return anatomy_->consumers(arc.place).size() == 1 && !is_read[arc.place];
+    };
+    const auto drains = [&](const Arc& arc) { return anatomy_->must_drain(arc.place); };
+    for (const TransitionId t : anatomy_->moves()) {
+        if (!net().reads(t).empty() || !net().inhibitors(t).empty()) continue;
+        if (std::ranges::any_of(net().changes(t), watched)) continue;
+        const bool forced =
+            std::ranges::all_of(net().inputs(t), own) && std::ranges::any_of(net().inputs(t), drains);
+        kinds_[t] = forced ? Kind::forced : Kind::plain;
+    }
+}
+
+Schedule SearchSpace::replay(std::span<const TransitionId> sequence) const {
+    Calendar calendar(net());
+    TimedState state = start_.timed;
+    TimedState next;
+    Schedule plan;
+    for (const TransitionId t : sequence) {
+        if (net().is_goal(state.marking)) break;
+        const Time wait = state.wait_for(t);
+        if (makespan(plan) + wait >= kNever) return {};
+        plan.push_back({t, makespan(plan) + wait});
+        calendar.fire(state, t, wait, next);
+        std::swap(state, next);
+        if (!net().satisfies_constraints(state.marking)) return {};
+    }
+    if (!net().is_goal(state.marking)) return {};
+    return plan;
+}
+
+Walker::Walker(const SearchSpace& space, Heuristic heuristic)
+    : space_(&space),
+      calendar_(space.net()),
+      time_left_(space.anatomy(), heuristic),
+      firings_left_(core::firings_left(*space.anatomy())),
+      touched_(space.net().place_count()) {
+    if (space.most_awaited() == 0) return;
+    std::vector<std::int64_t> is_awaited;
+    for (const Role role : space.net().roles()) is_awaited.push_back(role == Role::awaited ? 1 : 0);
+    awaited_left_.emplace(WorkLeft::reaching(*space.anatomy(), is_awaited, space.most_awaited()));
+}
+
+// Some shortest plan fires a forced move before any move that is due no sooner.
+std::span<const Offer> Walker::offers(const SearchState& state, Moves moves) {
+    offered_ = moves;
+    offers_.clear();
+    Offer forced{kNever, kNoTransition};
+    state.timed.for_each_move([&](TransitionId t, Time wait) {
+        if (std::ranges::binary_search(state.asleep, t)) return;
+        if (moves == Moves::enough && space_->is_forced(t)) {
+            forced = std::min(forced, Offer{wait, t});
+        } else {
+            offers_.push_back({wait, t});
+        }
+    });
+    std::erase_if(offers_, [&](const Offer& offer) { return offer.wait >= forced.wait; });
+    std::ranges::sort(offers_);
+    if (forced.move != kNoTransition) offers_.push_back(forced);
+    return offers_;
+}
+
+bool Walker::step(const SearchState& from, std::size_t index, SearchState& to) {
+    const Net& net = space_->net();
+    const auto [wait, t] = offers_[index];
+    calendar_.fire(from.timed, t, wait, to.timed);
+    if (!net.satisfies_constraints(to.timed.marking)) return false;
+    to.awaited = from.awaited;
+    if (net.role(t) == Role::awaited &&
+        ++to.awaited + (*awaited_left_)(to.timed.marking) > space_->most_awaited()) {
+        return false;
+    }
+    to.asleep.clear();
+    if (offered_ == Moves::enough && (index > 0 || !from.asleep.empty())) update_sleepers(from, index, to);
+    return true;
+}
+
+// Sleep sets, after Godefroid: a plan that fires a sleeper before anything touches its inputs is no shorter
+// than the plan that fires it first, and that one is under an earlier offer.
+void Walker::update_sleepers(const SearchState& from, std::size_t index, SearchState& to) {
+    const Net& net = space_->net();
+    const TransitionId fired = offers_[index].move;
+    const auto mark = [&](std::uint8_t value) {
+        for (const auto arcs : {net.inputs(fired), net.outputs(fired), net.reads(fired)}) {
+            for (const Arc& arc : arcs) touched_[arc.place] = value;
+        }
+    };
+    const auto keep = [&](TransitionId t) {
+        const auto is_touched = [&](const Arc& arc) { return touched_[arc.place] != 0; };
+        if (space_->is_plain(t) && std::ranges::none_of(net.inputs(t), is_touched)) to.asleep.push_back(t);
+    };
+    mark(1);
+    std::ranges::for_each(from.asleep, keep);
+    for (std::size_t earlier = 0; earlier < index; ++earlier) keep(offers_[earlier].move);
+    mark(0);
+    std::ranges::sort(to.asleep);
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,94 @@
+// The timed extended reachability graph, generated on the fly.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "engine/bounds/time_left.hpp"
+#include "engine/bounds/work_left.hpp"
+#include "engine/net/plan.hpp"
+
+namespace tokenrace::core {
+
+struct SearchState {
+    TimedState timed;
+    std::int64_t awaited = 0;  ///< Awaited firings so far.
+    /// Enabled moves that could have fired sooner, at no loss, than some move that did. Each is left out
+    /// until a firing touches one of its input places. Ascending.
+    std::vector<TransitionId> asleep;
+};
+
+struct Offer {
+    Time wait = 0;
+    TransitionId move = 0;
+    friend auto operator<=>(const Offer&, const Offer&) = default;
+};
+
+/// A net, a start, and the most awaited firings that a plan may have. Immutable.
+class SearchSpace {
+public:
+    /// `net` must outlive this. Its moves that have no clocks in `start` get new ones.
+    SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited);
+
+    [[nodiscard]] const Net& net() const { return anatomy_->net(); }
+    [[nodiscard]] const std::shared_ptr<const Anatomy>& anatomy() const { return anatomy_; }
+    [[nodiscard]] const SearchState& start() const { return start_; }
+    [[nodiscard]] std::int64_t most_awaited() const { return most_awaited_; }
+    /// Divides every time in the graph.
+    [[nodiscard]] Time quantum() const { return quantum_; }
+
+    /// Whether it only takes and gives tokens, so that firing it sooner can hinder none but its rivals.
+    [[nodiscard]] bool is_plain(TransitionId t) const { return kinds_[t] != Kind::other; }
+    /// Whether it is plain, has no rivals, and must fire whenever it is enabled.
+    [[nodiscard]] bool is_forced(TransitionId t) const { return kinds_[t] == Kind::forced; }
+
+    /// Fires `sequence` from the start, each move as early as the order allows, until the goal holds.
+    /// Empty when a step is not enabled, breaks a constraint, or the goal never holds.
+    [[nodiscard]] Schedule replay(std::span<const TransitionId> sequence) const;
+
+private:
+    enum class Kind : std::uint8_t { other, plain, forced };
+
+    void classify_moves();
+
+    std::shared_ptr<const Anatomy> anatomy_;
+    SearchState start_;
+    std::int64_t most_awaited_;
+    Time quantum_;
+    std::vector<Kind> kinds_;
+};
+
+/// Walks a search space. One copy per thread.
+class Walker {
+public:
+    /// Which moves are offered: all that are enabled, or enough to keep a shortest plan.
+    enum class Moves : std::uint8_t { all, enough };
+
+    Walker(const SearchSpace& space, Heuristic heuristic);
+
+    [[nodiscard]] const SearchSpace& space() const { return *space_; }
+
+    /// Soonest first. Valid until the next call.
+    std::span<const Offer> offers(const SearchState& state, Moves moves);
+    /// Takes the offer at `index` of the last list. False when that breaks a constraint or awaits too much.
+    bool step(const SearchState& from, std::size_t index, SearchState& to);
+
+    [[nodiscard]] TimeLeft& time_left() { return time_left_; }
+    [[nodiscard]] std::int64_t firings_left(const SearchState& state) {
+        return firings_left_(state.timed.marking);
+    }
+
+private:
+    void update_sleepers(const SearchState& from, std::size_t index, SearchState& to);
+
+    const SearchSpace* space_;
+    Calendar calendar_;
+    TimeLeft time_left_;
+    WorkLeft firings_left_;
+    std::optional<WorkLeft> awaited_left_;
+    std::vector<Offer> offers_;
+    Moves offered_ = Moves::all;
+    std::vector<std::uint8_t> touched_;  // by place; all 0 between calls
+};
+
+}  // namespace tokenrace::core
