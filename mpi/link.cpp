@@ -18,7 +18,7 @@ public:
     }
 
     ~MpiLink() override {
-        for (Outgoing& outgoing : outgoing_) MPI_Wait(&outgoing.request, MPI_STATUS_IGNORE);
+        for (Transfer& sent : outgoing_) MPI_Wait(&sent.request, MPI_STATUS_IGNORE);
         MPI_Finalize();
     }
 
@@ -35,36 +35,47 @@ public:
     }
 
     void send(Packet packet) override {
-        Outgoing& outgoing = outgoing_.emplace_back(Outgoing{std::move(packet.bytes)});
-        MPI_Isend(outgoing.bytes.data(), static_cast<int>(outgoing.bytes.size()), MPI_BYTE, packet.rank, 0,
-                  MPI_COMM_WORLD, &outgoing.request);
+        Transfer& sent = outgoing_.emplace_back(Transfer{std::move(packet)});
+        MPI_Isend(sent.packet.bytes.data(), static_cast<int>(sent.packet.bytes.size()), MPI_BYTE,
+                  sent.packet.rank, 0, MPI_COMM_WORLD, &sent.request);
     }
 
     std::optional<Packet> poll() override {
-        outgoing_.remove_if([](Outgoing& outgoing) {
-            int is_sent = 0;
-            MPI_Test(&outgoing.request, &is_sent, MPI_STATUS_IGNORE);
-            return is_sent != 0;
-        });
-        MPI_Status status;
-        int has_come = 0;
+        outgoing_.remove_if(is_complete);
         // A probe that finds nothing moves messages along, and only the next probe sees them.
-        for (int probe = 0; probe < 2 && has_come == 0; ++probe) {
-            MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &has_come, &status);
-        }
-        if (has_come == 0) return std::nullopt;
-        int size = 0;
-        MPI_Get_count(&status, MPI_BYTE, &size);
-        Packet packet{status.MPI_SOURCE, std::vector<std::uint8_t>(size)};
-        MPI_Recv(packet.bytes.data(), size, MPI_BYTE, packet.rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+        for (int misses = 0; misses < 2;) misses += start_receiving() ? 0 : 1;
+        if (incoming_.empty() || !is_complete(incoming_.front())) return std::nullopt;
+        Packet packet = std::move(incoming_.front().packet);
+        incoming_.pop_front();
         return packet;
     }
 
 private:
-    struct Outgoing {
-        std::vector<std::uint8_t> bytes;
+    struct Transfer {
+        Packet packet;
         MPI_Request request = MPI_REQUEST_NULL;
     };
+
+    static bool is_complete(Transfer& transfer) {
+        int flag = 0;
+        MPI_Test(&transfer.request, &flag, MPI_STATUS_IGNORE);
+        return flag != 0;
+    }
+
+    /// False when no message has come.
+    bool start_receiving() {
+        MPI_Status status;
+        int has_come = 0;
+        MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &has_come, &status);
+        if (has_come == 0) return false;
+        int size = 0;
+        MPI_Get_count(&status, MPI_BYTE, &size);
+        Transfer& coming =
+            incoming_.emplace_back(Transfer{{status.MPI_SOURCE, std::vector<std::uint8_t>(size)}});
+        MPI_Irecv(coming.packet.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, 0, MPI_COMM_WORLD,
+                  &coming.request);
+        return true;
+    }
 
     static int size_of(MPI_Comm group) {
         int size = 0;
@@ -73,7 +84,7 @@ private:
     }
 
     int rank_ = 0;
-    std::list<Outgoing> outgoing_;
+    std::list<Transfer> outgoing_, incoming_;
 };
 
 }  // namespace

@@ -83,6 +83,7 @@ public:
     [[nodiscard]] Json performance() const {
         Json json = cluster_ != nullptr ? cluster_->performance() : Json::object();
         json["new_runs"] = dispatcher_.new_runs();
+        if (saver_.has_file()) json["checkpoint"] = saver_.performance();
         return json;
     }
 
@@ -136,7 +137,8 @@ private:
     }
 
     void save() {
-        if (std::exchange(is_unsaved_, false)) saver_.save(dispatcher_.progress(), dispatcher_.is_done());
+        if (saver_.has_file() && std::exchange(is_unsaved_, false))
+            saver_.save(dispatcher_.progress(), dispatcher_.is_done());
     }
 
     void supervise(const std::string& label) {
@@ -200,6 +202,7 @@ private:
 }  // namespace
 
 Saving saving_in(const Request& request, std::string path, bool resumes) {
+    if (path.empty()) throw InputError("--checkpoint needs the name of a file");
     return {std::move(path), resumes, request.number("checkpoint-every", 0)};
 }
 

@@ -16,7 +16,7 @@ constexpr std::size_t kMaxCheckpointBytes = std::size_t{2} << 30;
 
 std::vector<Progress> Saver::start(const std::vector<Unit>& units, Session& session) const {
     std::error_code failure;
-    if (saving_.path.empty() || !std::filesystem::exists(saving_.path, failure)) return fresh_.units;
+    if (!has_file() || !std::filesystem::exists(saving_.path, failure)) return fresh_.units;
     if (!std::filesystem::is_regular_file(saving_.path, failure)) refuse("it is not a plain file");
     const std::string text = read_file(saving_.path, kMaxCheckpointBytes);
     try {
@@ -42,11 +42,10 @@ bool Saver::is_due() {
     if (writing_.valid() && writing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready)
         return false;
     flush();
-    return !saving_.path.empty() && since_save_.seconds() >= interval_;
+    return has_file() && since_save_.seconds() >= interval_;
 }
 
 void Saver::save(std::vector<Progress> progress, bool finished) {
-    if (saving_.path.empty()) return;
     flush();
     since_save_ = {};
     Checkpoint checkpoint{fresh_.version, fresh_.fingerprint, finished, std::move(progress)};
@@ -55,12 +54,16 @@ void Saver::save(std::vector<Progress> progress, bool finished) {
         const std::string text = checkpoint_text(checkpoint);
         const double seconds = watch.seconds();
         write_file(path, text);
-        return seconds;
+        return std::pair(seconds, watch.seconds());
     });
 }
 
 void Saver::flush() {
-    if (writing_.valid()) interval_ = std::max(saving_.seconds, writing_.get() / kMostSavingShare);
+    if (!writing_.valid()) return;
+    const auto [making, all] = writing_.get();
+    interval_ = std::max(saving_.seconds, making / kMostSavingShare);
+    ++saves_;
+    seconds_ += all;
 }
 
 }  // namespace tokenrace::core

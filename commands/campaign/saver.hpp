@@ -31,12 +31,18 @@ public:
     /// Waits for the last save. Throws InputError when it failed.
     void flush();
 
+    [[nodiscard]] bool has_file() const { return !saving_.path.empty(); }
+    /// How many saves there were, and how long they took with the writing.
+    [[nodiscard]] Json performance() const { return {{"saves", saves_}, {"seconds", seconds_}}; }
+
 private:
     Saving saving_;
     Checkpoint fresh_;
     Stopwatch since_save_;
-    double interval_ = 0;          // the first save comes at once, to show that the file can be written
-    std::future<double> writing_;  // gives the seconds that making the text took
+    double interval_ = 0;  // the first save comes at once, to show that the file can be written
+    std::future<std::pair<double, double>> writing_;  // gives the seconds to make the text, and in all
+    std::uint64_t saves_ = 0;
+    double seconds_ = 0;
 };
 
 }  // namespace tokenrace::core

@@ -26,15 +26,19 @@ Cluster::Cluster(std::unique_ptr<Link> link)
 
 Cluster::~Cluster() {
     current_ = nullptr;
-    if (is_helper()) return;
-    for (std::size_t rank = 1; rank < threads_.size(); ++rank) link_->send({static_cast<int>(rank), {}});
+    if (is_helper()) {
+        // Closing the link would wait for rank 0, which waits for a reply. Leaving it open fails the job.
+        if (std::uncaught_exceptions() > 0) std::ignore = link_.release();
+        return;
+    }
+    send_to_helpers({});
     for (std::size_t left = helper_threads().size(); left > 0;) {
         if (wait_for_packet().bytes.empty()) --left;
     }
 }
 
-void Cluster::send(int rank, const Json& message) {
-    link_->send({rank, Json::to_cbor(message)});
+void Cluster::send_to_helpers(const std::vector<std::uint8_t>& bytes) {
+    for (std::size_t rank = 1; rank < threads_.size(); ++rank) link_->send({static_cast<int>(rank), bytes});
 }
 
 /// Sleeps between looks, since a blocking MPI call would keep a core busy.
@@ -72,7 +76,7 @@ void Cluster::serve() {
                 interrupt_requested = true;
                 break;
             }
-            send(0, reply_message(reply.get()));
+            link_->send({0, Json::to_cbor(reply_message(reply.get()))});
         }
     }
     link_->send({0, {}});
@@ -83,7 +87,7 @@ void Cluster::share(const std::vector<Unit>& units, const std::map<std::string, 
     for (const auto& [path, source] : sources) {
         message["sources"].push_back(Json::array({path, source.name, source.text}));
     }
-    for (std::size_t rank = 1; rank < threads_.size(); ++rank) send(static_cast<int>(rank), message);
+    send_to_helpers(Json::to_cbor(message));
 }
 
 void Cluster::send_task(std::size_t helper, const Task& task) {

@@ -43,7 +43,7 @@ public:
 private:
     /// An empty packet is a farewell: rank 0 dismisses a helper with one, and the helper answers with
     /// another.
-    void send(int rank, const Json& message);
+    void send_to_helpers(const std::vector<std::uint8_t>& bytes);
     [[nodiscard]] Packet wait_for_packet();
 
     static inline Cluster* current_ = nullptr;

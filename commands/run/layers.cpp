@@ -36,6 +36,7 @@ std::vector<std::string> range_in(const TomlFile& file, const toml::table& range
         file.fail(range, owner + " never gets from 'from' to 'to' in such steps");
     }
     limit_requests(file, range, steps + 1);
+    limit_bytes(file, range, static_cast<std::size_t>(steps) * name.size());
     std::vector<std::string> values;
     for (int i = 0; i <= static_cast<int>(steps); ++i) {
         const double value = from + i * step;
@@ -54,7 +55,9 @@ SweptName swept_name(const TomlFile& file, SettingKind kind, const std::string& 
         }
         return swept;
     }
-    for (const toml::node* item : TomlFile::items(node)) {
+    const std::vector<const toml::node*> items = TomlFile::items(node);
+    limit_bytes(file, node, items.size() * name.size());
+    for (const toml::node* item : items) {
         swept.choices.push_back({kind, name, {value_in(file, *item, kind, name)}, item});
     }
     if (swept.choices.empty()) file.fail(node, fmt::format("'{}' has no values", name));
@@ -66,6 +69,12 @@ SweptName swept_name(const TomlFile& file, SettingKind kind, const std::string& 
 std::string Setting::brief() const {
     if (kind == Kind::model) return std::filesystem::path(values.front()).stem().string();
     return fmt::format("{}", fmt::join(values, " "));
+}
+
+std::size_t Setting::bytes() const {
+    std::size_t size = sizeof(Setting) + name.size();
+    for (const std::string& value : values) size += sizeof(std::string) + value.size();
+    return size;
 }
 
 Layer read_layer(const TomlFile& file, const toml::table& table) {
@@ -97,24 +106,25 @@ std::vector<SweptName> read_sweep(const TomlFile& file, std::string_view key,
     std::vector<SweptName> names;
     const toml::node* sweep = file.root().get(key);
     if (sweep == nullptr) return names;
+    double count = 1;
+    const auto add = [&](SettingKind kind, const std::string& name, const toml::node& values) {
+        names.push_back(swept_name(file, kind, name, values));
+        limit_requests(file, values, count *= static_cast<double>(names.back().choices.size()));
+    };
     for (const TomlEntry& entry : TomlFile::entries(file.table(*sweep, fmt::format("'{}'", key)))) {
         if (entry.name == "set" || entry.name == "options") {
             const SettingKind kind = entry.name == "set" ? SettingKind::parameter : SettingKind::option;
             for (const auto& [name, values] :
                  TomlFile::entries(file.table(*entry.value, "'" + entry.name + "'"))) {
-                names.push_back(swept_name(file, kind, name, *values));
+                add(kind, name, *values);
             }
             continue;
         }
         const bool is_option = std::ranges::any_of(
             commands, [&](const CommandSpec* spec) { return spec->option(entry.name) != nullptr; });
         const SettingKind other = entry.name == "model" ? SettingKind::model : SettingKind::parameter;
-        names.push_back(swept_name(file, is_option ? SettingKind::option : other, entry.name, *entry.value));
+        add(is_option ? SettingKind::option : other, entry.name, *entry.value);
         names.back().is_guessed_option = is_option;
-    }
-    constexpr std::size_t kMostNames = 32;
-    if (names.size() > kMostNames) {
-        file.fail(*sweep, fmt::format("'{}' is past the limit of {} names", key, kMostNames));
     }
     std::ranges::stable_sort(names, [](const SweptName& a, const SweptName& b) {
         return a.choices.front().where->source().begin < b.choices.front().where->source().begin;
@@ -124,9 +134,11 @@ std::vector<SweptName> read_sweep(const TomlFile& file, std::string_view key,
 
 std::vector<Layer> combinations(const TomlFile& file, const std::vector<SweptName>& names) {
     std::size_t count = 1;
+    std::size_t layer_bytes = 0;
     for (const SweptName& name : names) {
         count *= name.choices.size();
-        limit_requests(file, *name.choices.front().where, static_cast<double>(count));
+        layer_bytes += std::ranges::max_element(name.choices, {}, &Setting::bytes)->bytes();
+        limit_bytes(file, *name.choices.front().where, count * layer_bytes);
     }
     std::vector<Layer> layers(count);
     std::size_t period = count;
@@ -137,6 +149,13 @@ std::vector<Layer> combinations(const TomlFile& file, const std::vector<SweptNam
         }
     }
     return layers;
+}
+
+void limit_bytes(const TomlFile& file, const toml::node& where, std::size_t bytes) {
+    constexpr std::size_t kMostMegabytes = 256;
+    if (bytes <= kMostMegabytes << 20) return;
+    file.fail(where, fmt::format("with its sweeps written out, the study is past the limit of {} MB",
+                                 kMostMegabytes));
 }
 
 void limit_requests(const TomlFile& file, const toml::node& where, double count) {

@@ -18,6 +18,8 @@ struct Setting {
 
     /// The value in a heading. A model goes by its file's stem.
     [[nodiscard]] std::string brief() const;
+    /// Roughly, the memory that a copy takes.
+    [[nodiscard]] std::size_t bytes() const;
 };
 
 struct Layer {
@@ -44,5 +46,7 @@ struct SweptName {
 
 /// Fails at `where` when `count` is past kMaxStudyRequests.
 void limit_requests(const TomlFile& file, const toml::node& where, double count);
+/// Fails at `where` when the study, with its sweeps written out, would take too much memory.
+void limit_bytes(const TomlFile& file, const toml::node& where, std::size_t bytes);
 
 }  // namespace tokenrace::core

@@ -216,9 +216,11 @@ private:
         Request& request =
             cell.requests.emplace_back(find_command(command.name).spec, std::vector{path.string()});
 
+        limit_bytes(file_, root_, bytes_ += cell.origin.size());
         std::map<std::string_view, const Setting*> options, parameters;
         for (const Layer* layer : stack) {
             for (const Setting& setting : layer->settings) {
+                limit_bytes(file_, root_, bytes_ += setting.bytes());
                 if (setting.kind == Setting::Kind::parameter) parameters[setting.name] = &setting;
                 if (setting.kind != Setting::Kind::option) continue;
                 OptionUse& use =
@@ -297,6 +299,7 @@ private:
     std::vector<Layer> rows_, swept_, averaged_, columns_;
     std::set<std::pair<Setting::Kind, std::string>> swept_names_;
     std::map<const toml::node*, OptionUse> uses_;
+    std::size_t bytes_ = 0;  // of the requests so far
     Study study_;
 };
 
