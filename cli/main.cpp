@@ -25,11 +25,19 @@ Status answer(const Request& request) {
     const Result result = execute(request, session);
     session.on_progress("", 1);
 
-    print_output(request.has("json") ? json_text(result.json) : terminal_text(result.document));
+    // The report goes first, since a reader such as `head` may end the program during the output. The result
+    // is printed even when the report cannot be written.
     const std::string error = result.json.value("error", "");
+    Status status = result.status;
+    try {
+        write_requested_report(request, result.document, error);
+    } catch (const InputError& failure) {
+        print_error(failure.what());
+        status = Status::bad_input;
+    }
+    print_output(request.has("json") ? json_text(result.json) : terminal_text(result.document));
     if (!error.empty()) print_error(error);
-    write_requested_report(request, result.document, error);
-    return result.status;
+    return status;
 }
 
 Status run_program(int count, char** words) {

@@ -16,7 +16,7 @@ void add_net_drawing(Document& document, const Model& model) {
             count_text(model.places.size(), "place"), count_text(model.transitions.size(), "transition")));
     }
     document.add(
-        Chart{"The net " + model.name,
+        Chart{"The net: " + model.name,
               "Uncontrollable transitions are dashed and orange. The goal's places have a double outline.",
               Drawing{write_dot(model)}});
 }

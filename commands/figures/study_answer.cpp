@@ -14,7 +14,10 @@ struct ShownCell {
     Estimate figure;
     const Json* result = nullptr;  // null for a mean of several
 
-    [[nodiscard]] std::string where() const { return row.empty() ? "" : " at " + row; }
+    [[nodiscard]] std::string where() const {
+        if (row.empty()) return "";
+        return row.find('=') < row.find_first_of(", ") ? " at " + row : " for '" + row + "'";
+    }
 };
 
 /// The two fastest cells of a row.

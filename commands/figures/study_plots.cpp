@@ -142,7 +142,11 @@ std::vector<Chart> study_plots(const Json& study) {
     }
     std::erase_if(charts, [](const Chart& chart) {
         const std::vector<Series>& series = std::get<Plot>(chart.content).series;
-        return series.empty() || (series.size() == 1 && series.front().points.size() == 1);
+        const auto is_zero = [](const Series& line) {
+            return std::ranges::all_of(line.points, [](const PlotPoint& point) { return point.y == 0; });
+        };
+        return std::ranges::all_of(series, is_zero) ||
+               (series.size() == 1 && series.front().points.size() == 1);
     });
     charts.resize(std::min(charts.size(), kMostStudyPlots));
     for (Chart& chart : charts) arrange(std::get<Plot>(chart.content));

@@ -11,7 +11,7 @@
 namespace tokenrace::core {
 namespace {
 
-constexpr std::size_t kMostChartedPlaces = 6;
+constexpr std::size_t kMostChartedPlaces = 12;
 constexpr std::size_t kMostTrajectoryFirings = 20'000;
 constexpr std::size_t kMostCostPoints = 300;  // each may need an integer program
 constexpr std::size_t kMostCostTransitions = 400;
@@ -48,20 +48,16 @@ std::vector<PlaceId> liveliest_places(const Net& net, std::span<const Firing> fi
     return places;
 }
 
-Plot tokens_plot(const Net& net, const TimeScale& scale, std::span<const Firing> firings) {
-    Plot plot{{"time"}, {"tokens", false, true}};
+Strips token_strips(const Net& net, const TimeScale& scale, std::span<const Firing> firings) {
+    Strips strips{"tokens", {}, firings.empty() ? 0 : scale.units(firings.back().time)};
     for (const PlaceId p : liveliest_places(net, firings)) {
-        Series series{net.place_name(p), Series::Style::steps};
-        auto& points = series.points;
+        auto& points = strips.series.emplace_back(Series{net.place_name(p)}).points;
         replay(net, scale, firings, [&](double time, const Marking& marking) {
             if (points.empty() || points.back().y != marking[p])
                 points.push_back({time, static_cast<double>(marking[p])});
         });
-        if (const double end = scale.units(firings.back().time); points.back().x < end)
-            points.push_back({end, points.back().y});
-        plot.series.push_back(std::move(series));
     }
-    return plot;
+    return strips;
 }
 
 /// Has no points when the net has no cost, or when the cost is too dear to compute.
@@ -94,11 +90,11 @@ void add_trajectory(Document& document, std::string_view subject, const Net& net
     const std::string cut = shown.size() == firings.size()
                                 ? ""
                                 : fmt::format(" It covers the first {}.", count_text(shown.size(), "firing"));
-    Plot tokens = tokens_plot(net, scale, shown);
+    Strips tokens = token_strips(net, scale, shown);
     if (tokens.series.empty()) return;
-    const std::string which = tokens.series.size() == 1 ? "The place " + tokens.series.front().name + "."
-                                                        : "The places whose tokens vary the most.";
-    document.add(Chart{fmt::format("Tokens along {}", subject), which + cut, std::move(tokens)});
+    document.add(Chart{fmt::format("Tokens along {}", subject),
+                       "The places whose tokens vary the most, each on its own scale." + cut,
+                       std::move(tokens)});
     Series cost = cost_series(net, scale, shown);
     if (cost.points.empty()) return;
     document.add(Chart{fmt::format("Work left along {}", subject),

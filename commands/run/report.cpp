@@ -7,6 +7,7 @@
 #include "commands/figures/study_plots.hpp"
 #include "commands/problem/problem.hpp"
 #include "engine/support/interrupt.hpp"
+#include "io/output/numbers.hpp"
 #include "io/report/report_files.hpp"
 #include "tokenrace/error.hpp"
 
@@ -57,6 +58,9 @@ void add_cell_charts(Document& document, const ChosenCell& cell, Session& sessio
     const Result result =
         job.finish(job.arms.empty() ? std::vector<Tally>{} : Batch(job.arms).run(0, runs).arms);
     document.add(Listing{"One cell in detail: " + cell.name, {request.command_line()}});
+    if (runs < cell.runs)
+        document.say(fmt::format("The charts below cover the first {} of its {}.", count_text(runs),
+                                 count_text(cell.runs, "run")));
     for (const Block& block : result.document.blocks) {
         const auto* chart = std::get_if<Chart>(&block);
         if (chart != nullptr && !std::holds_alternative<Drawing>(chart->content)) document.add(block);
@@ -73,7 +77,10 @@ void write_study_report(const std::filesystem::path& folder, std::span<const Stu
         const Json& figures = json.at("studies").at(i);
         document.headline = study_answer(figures, json.at("results"));
         document.command = Request(run_command().spec, {studies[i].file}).command_line();
-        for (Chart& chart : study_plots(figures)) document.add(std::move(chart));
+        const std::vector<Chart> plots = study_plots(figures);
+        const auto is_table = [](const Block& block) { return std::holds_alternative<Table>(block); };
+        const auto second_table = std::find_if(document.blocks.begin() + 1, document.blocks.end(), is_table);
+        document.blocks.insert(second_table, plots.begin(), plots.end());
         const ChosenCell cell = cell_to_show(studies[i], figures, json.at("results"));
         const Request& request =
             cell.request != nullptr ? *cell.request : studies[i].rows.at(0).cells.at(0).requests.at(0);

@@ -97,6 +97,13 @@ struct Bars {
     std::vector<Row> rows;
 };
 
+/// Counts over time, each in a strip of its own with its own scale.
+struct Strips {
+    std::string unit;
+    std::vector<Series> series;  ///< Steps from time 0, none of them negative.
+    double end = 0;
+};
+
 /// A graph in the DOT language, for Graphviz to lay out.
 struct Drawing {
     std::string dot;
@@ -105,7 +112,7 @@ struct Drawing {
 struct Chart {
     std::string title;
     std::string caption;
-    std::variant<Plot, Distribution, Gantt, Bars, Drawing> content;
+    std::variant<Plot, Distribution, Gantt, Bars, Strips, Drawing> content;
 };
 
 }  // namespace tokenrace::core

@@ -90,7 +90,7 @@ std::vector<AxisScale::Tick> AxisScale::ticks(double spacing) const {
 void draw_x_axis(Canvas& canvas, const AxisScale& x, double top, double bottom) {
     double widest = 0;
     for (const auto& tick : x.ticks(56)) widest = std::max(widest, text_width(tick.label));
-    const auto ticks = x.ticks(std::clamp(widest + 16, 56.0, 110.0));
+    const auto ticks = x.ticks(std::clamp(widest + 16, canvas.width() < 500 ? 40.0 : 56.0, 110.0));
     const double room = ticks.size() > 1 ? x(ticks[1].value) - x(ticks[0].value) - 4 : x.to() - x.from();
     for (const auto& [value, label] : ticks) {
         const double half = std::min(text_width(label), room) / 2;

@@ -37,7 +37,7 @@ double letter_width(char byte) {
     if (code >= 0xE3) return 12;  // East Asian scripts and emoji
     if (code >= 0x80) return code >= 0xC0 ? 8 : 0;
     if (std::string_view(" .,:;'|!ijltfI()[]").find(byte) != std::string_view::npos) return 4;
-    return (byte >= 'A' && byte <= 'Z') || byte == 'm' || byte == 'w' || byte == '%' ? 9.5 : 7;
+    return (byte >= 'A' && byte <= 'Z') || byte == 'm' || byte == 'w' || byte == '%' ? 9.5 : 7.6;
 }
 
 }  // namespace
@@ -97,10 +97,18 @@ void Canvas::stroke(std::string_view path, std::size_t pen_index, std::string_vi
 void Canvas::marker(double x, double y, Pen pen, std::string_view hover) {
     const bool cross = pen.kind == Pen::Kind::cross;
     const std::string_view colour = cross ? kFailureColour : series_colour(pen.index);
+    if (pen.kind == Pen::Kind::hollow_marker) {
+        // A ring, wide enough to stay in sight around a result that agrees with it.
+        return shape(
+            "circle",
+            fmt::format(R"(cx="{:.1f}" cy="{:.1f}" r="6.5" fill-opacity="0" stroke="{}" stroke-width="1.4")",
+                        x, y, colour),
+            hover);
+    }
     shape("path",
           fmt::format(R"(d="M{:.1f} {:.1f}{}" fill="{}" stroke="{}" stroke-width="{}")", x, y,
-                      cross ? "m-4-4l8 8m0-8l-8 8" : kMarkerPaths[pen.index % kMarkerPaths.size()],
-                      pen.kind == Pen::Kind::hollow_marker ? "#fff" : colour, colour, cross ? 2.4 : 1.4),
+                      cross ? "m-4-4l8 8m0-8l-8 8" : kMarkerPaths[pen.index % kMarkerPaths.size()], colour,
+                      colour, cross ? 2.4 : 1.4),
           hover);
 }
 
@@ -116,7 +124,7 @@ void Canvas::text(double x, double y, std::string_view text, std::string_view an
 double Canvas::legend(const std::vector<LegendEntry>& entries) {
     constexpr double kKey = 26, kLine = 19;
     if (entries.empty() || entries.size() > kMostLegendEntries) return 0;
-    double x = 4, y = 10;
+    double x = 4, y = 11;
     for (const auto& [name, pen] : entries) {
         const double key = pen.kind == Pen::Kind::line || pen.kind == Pen::Kind::marked_line ? kKey : 12;
         const double room = std::min(text_width(name), width_ - key - 12);

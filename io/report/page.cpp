@@ -65,7 +65,7 @@ std::string figure_html(std::string_view file, std::string_view pictures, std::s
                        pictures, markup_text(caption));
 }
 
-/// A picture that has one layout. On a phone it scrolls, since shrinking would make it unreadable.
+/// A picture that has one layout. Where it does not fit it scrolls, since shrinking would make it unreadable.
 std::string fixed_picture(const std::string& svg) {
     const double width = std::strtod(svg.c_str() + svg.find("width=\"") + 7, nullptr);
     return fmt::format("<div class=\"scroll fixed\" style=\"--width: {:.0f}px\">{}</div>\n", width, svg);
@@ -118,7 +118,7 @@ std::string document_html(const Document& document, std::string_view heading) {
         }
     }
     if (document.command.empty()) return out;
-    return out + "<h3>To repeat this</h3>\n" + text_element("pre", document.command, " class=\"command\"");
+    return out + "<h3>To repeat this</h3>\n" + text_element("pre", document.command);
 }
 
 std::string sections_html(std::span<const Document> documents) {

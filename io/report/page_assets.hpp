@@ -26,13 +26,14 @@ td.short { white-space: nowrap; }
 td.prose { min-width: 14em; }
 tbody tr:hover { background: #f8f8f8; }
 pre { margin: .4em 0; padding: .6em .8em; overflow: auto; font-size: .85em; background: #f4f4f4; }
-pre.command { white-space: pre-wrap; }
+main > pre, section > pre { white-space: pre-wrap; }
 details, figcaption, footer { margin-top: .3em; font-size: .88em; color: #555; }
 details pre { color: #222; user-select: all; }
 summary { cursor: pointer; }
 figure { margin: 0; }
 svg { display: block; max-width: 100%; height: auto; }
-.fixed svg { min-width: min(var(--width), 760px); }
+.fixed { max-height: 90vh; }
+.fixed svg { min-width: calc(.92 * var(--width)); }
 .narrow { display: none; }
 button { padding: 0; font: inherit; color: #0063a0; background: none; border: 0; text-decoration: underline; cursor: pointer; }
 output { display: block; color: #222; }
@@ -44,7 +45,8 @@ footer { margin-top: 3em; }
 }
 @media print {
   details, button { display: none; }
-  .long { max-height: none; }
+  .long, .fixed { max-height: none; }
+  .fixed svg { min-width: 0; }
   figure { break-inside: avoid; }
 }
 )css";

@@ -213,7 +213,7 @@ double draw_chart(Canvas& canvas, const Bars& bars) {
     const double top = (legend.size() > 1 ? canvas.legend(legend) : 0) + 4;
     const double bottom = top + kRow * static_cast<double>(bars.rows.size());
     const double left = names_width(canvas, bars.rows);
-    const AxisScale x({bars.x_label, false, true}, totals, left, canvas.width() - 12, 0);
+    const AxisScale x({bars.x_label, false, true}, totals, left, canvas.width() - 14, 0);
     draw_x_axis(canvas, x, top, bottom);
     double y = top;
     for (const Bars::Row& row : bars.rows) {
@@ -227,6 +227,48 @@ double draw_chart(Canvas& canvas, const Bars& bars) {
             sum += value;
         }
         y += kRow;
+    }
+    return bottom + kXAxisHeight;
+}
+
+double draw_chart(Canvas& canvas, const Strips& strips) {
+    constexpr double kRow = 34, kTop = 20;
+    const auto peak_of = [](const Series& series) {
+        return series.points.empty() ? 0 : std::ranges::max(series.points, {}, &PlotPoint::y).y;
+    };
+    double peaks_width = text_width("most");
+    for (const Series& series : strips.series)
+        peaks_width = std::max(peaks_width, text_width(number_text(peak_of(series))));
+    const double left = names_width(canvas, strips.series), right = canvas.width() - 4;
+    const AxisScale x({"time", false, true}, std::vector{strips.end}, left, right - peaks_width - 8, 0);
+    const double bottom = kTop + kRow * static_cast<double>(strips.series.size());
+    draw_x_axis(canvas, x, kTop, bottom);
+    canvas.text(4, 9, strips.unit, "start");
+    canvas.text(right, 9, "most", "end");
+    double base = kTop;
+    for (const Series& series : strips.series) {
+        base += kRow;
+        const double peak = peak_of(series);
+        canvas.line(left, base, x.to(), base, kInkColour);
+        canvas.text(left - 6, base - kRow / 2, series.name, "end", left - 10);
+        canvas.text(right, base - kRow / 2, number_text(peak), "end");
+        const std::vector<PlotPoint>& points = series.points;
+        const auto end_of = [&](std::size_t i) {
+            return i + 1 < points.size() ? points[i + 1].x : strips.end;
+        };
+        for (std::size_t next = 0; next < points.size();) {
+            const double start = points[next].x;
+            double least = points[next].y, most = least;
+            for (++next; next < points.size() && x(end_of(next)) - x(start) < kNarrowBar; ++next) {
+                least = std::min(least, points[next].y);
+                most = std::max(most, points[next].y);
+            }
+            if (!(most > 0)) continue;
+            const double end = end_of(next - 1), height = std::max((kRow - kRowGap) * most / peak, 1.0);
+            canvas.box(x(start), base - height, std::max(x(end) - x(start) + 0.5, kNarrowBar), height, {},
+                       fmt::format("{}: {}{}\n{} to {}", series.name, least < most ? "up to " : "",
+                                   number_text(most), number_text(start), number_text(end)));
+        }
     }
     return bottom + kXAxisHeight;
 }

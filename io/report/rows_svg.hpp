@@ -13,6 +13,7 @@ struct TimeWindow {
 
 /// Each returns the height that it drew to. Bars too narrow to tell apart are drawn as one.
 double draw_chart(Canvas& canvas, const Bars& bars);
+double draw_chart(Canvas& canvas, const Strips& strips);
 double draw_chart(Canvas& canvas, const Gantt& gantt);
 double draw_gantt_window(Canvas& canvas, const Gantt& gantt, TimeWindow window);
 

@@ -72,7 +72,8 @@ class Chromium:
     def screenshot(self) -> bytes:
         size = self.call("Page.getLayoutMetrics")["cssContentSize"]
         clip = {**size, "height": min(size["height"], 16000), "scale": 1}
-        return base64.b64decode(self.call("Page.captureScreenshot", captureBeyondViewport=True, clip=clip)["data"])
+        picture = self.call("Page.captureScreenshot", captureBeyondViewport=True, clip=clip)
+        return base64.b64decode(picture["data"])
 
     def close(self) -> None:
         self.session = {}

@@ -47,8 +47,9 @@ def failed_commands(page: Path, program: Path, folder: Path) -> list[str]:
         if named := re.match(r"file: (\S+)", mark) or re.match(r"# ([\w-]+\.toml)\n", text):
             (folder / named[1]).write_text(text)
         elif mark == "output":
-            faults += [f"the output lacks '{line}'; it is:\n{output}" for line in text.splitlines()
-                       if line.strip() != "..." and " ".join(line.split()) not in " ".join(output.split())][:1]
+            lines = (" ".join(line.split()) for line in text.splitlines())
+            if absent := [line for line in lines if line != "..." and line not in " ".join(output.split())]:
+                faults.append(f"the output lacks '{absent[0]}'; it is:\n{output}")
         elif language == "sh":
             done = subprocess.run(["bash", "-eo", "pipefail", "-c", text], cwd=folder, env=environment,
                                   stdin=subprocess.DEVNULL, capture_output=True, text=True)

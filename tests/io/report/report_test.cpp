@@ -42,6 +42,7 @@ std::vector<Chart> awkward_charts() {
          Plot{{name, false, false, {name}}, {name}, {{name, Series::Style::line, {{0, 1}}}}, {{name, 0}}}},
         {name, name, Distribution{name, name, 0, 1, {1}, {{name, 0}}}},
         {name, name, Gantt{{{name, {{0, 1, name, 1}}}}, {name, name}, {{name, 0}}}},
+        {name, name, Strips{name, {{name, Series::Style::steps, {{0, 1}}}}, 1}},
         {name, name, Bars{name, {{name}, {name}}, {{name, {1, 2}}}}}};
 }
 
@@ -101,7 +102,7 @@ TEST_CASE("empty charts and values that are not finite give clean SVG") {
                     {"y"},
                     {{"s", Series::Style::line, {{0, 1}, {1, std::nan("")}, {2, infinity}, {3, 1e308}}}}};
     for (const Chart& chart : {Chart{"", "", Plot{}}, Chart{"", "", Distribution{}}, Chart{"", "", Gantt{}},
-                               Chart{"", "", Bars{}}, Chart{"", "", wild}}) {
+                               Chart{"", "", Bars{}}, Chart{"", "", Strips{}}, Chart{"", "", wild}}) {
         CHECK(parsed_svg(chart).child("svg").attribute("height").as_double() > 0);
         CHECK_THAT(chart_svg(chart), !mentions("nan") && !mentions("inf"));
     }
