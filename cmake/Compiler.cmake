@@ -4,6 +4,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+# Most of a file's compile time is in the libraries' headers, so a unity build takes large batches.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 24 CACHE STRING "Source files in one batch of a unity build")
 
 # Without fused multiply-adds every instruction set computes the same bits.
 add_compile_options(-ffp-contract=off -fno-semantic-interposition
