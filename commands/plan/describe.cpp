@@ -74,7 +74,8 @@ Result describe_plan(const Problem& problem, const Request& request, const Net& 
     if (!found.reason.empty()) json["note"] = found.reason;
     json["firings"] = firings_json(plant, scale, found.plan);
     const bool has_plant_delays = &timed.model() == &plant.model();
-    const PlanRisk risk = assess_risk(plant, has_plant_delays ? found.plan : retimed_plan(plant, found.plan));
+    const PlanRisk risk =
+        assess_risk(plant, has_plant_delays ? found.plan : transferred_plan(found.plan, timed, plant));
     json["risk"] = {{"belief", risk.belief},
                     {"proposition1", number_or_null(risk.proposition1)},
                     {"exact", number_or_null(risk.exact)}};

@@ -13,6 +13,9 @@
 namespace tokenrace::core {
 namespace {
 
+/// Of the time limit, for the failure-blind plan.
+constexpr double kBlindTimeShare = 0.4;
+
 void add_mean_delays(const Net& plant, const MeanNet& mean, const Schedule& plan, Result& result) {
     std::vector<std::uint64_t> counts(plant.transition_count());
     for (const Firing& step : plan) ++counts[step.transition];
@@ -82,12 +85,13 @@ Result plan_on_mean_durations(const Problem& problem, const Request& request) {
     const TimeScale& scale = mean.net.scale();
     const Net nominal = without_failures(plant, mean.loops);
 
-    PlanResult found = run_planner(mean.net, problem, request);
+    PlanResult found = run_planner(mean.net, problem, request, mean.loops.empty() ? 1 : 1 - kBlindTimeShare);
     std::optional<double> naive;
-    if (const PlanResult blind =
-            mean.loops.empty() || !found.found ? found : run_planner(nominal, problem, request);
+    if (const PlanResult blind = mean.loops.empty() || !found.found
+                                     ? found
+                                     : run_planner(nominal, problem, request, kBlindTimeShare);
         blind.found) {
-        Schedule stretched = retimed_plan(mean.net, blind.plan);
+        Schedule stretched = transferred_plan(blind.plan, nominal, mean.net);
         naive = scale.units(makespan(stretched));
         found.timed_out = found.timed_out || blind.timed_out;
         if (makespan(stretched) < makespan(found.plan)) found.plan = std::move(stretched);
@@ -95,7 +99,8 @@ Result plan_on_mean_durations(const Problem& problem, const Request& request) {
     Result result = describe_plan(problem, request, mean.net, found);
     if (found.found) {
         add_makespans(scale.units(makespan(found.plan)),
-                      nominal.scale().units(makespan(retimed_plan(nominal, found.plan))), naive, result);
+                      nominal.scale().units(makespan(transferred_plan(found.plan, mean.net, nominal))), naive,
+                      result);
     }
     add_mean_delays(plant, mean, found.plan, result);
     if (shop != nullptr) add_job_means(shop->shop, result);

@@ -69,8 +69,12 @@ void check_planner_options(const Problem& problem, const Request& request) {
     std::ignore = planner_settings(problem, request);
 }
 
-PlanResult run_planner(const Net& net, const Problem& problem, const Request& request) {
-    if (request.text("planner") != "mpc") return find_plan(net, planner_settings(problem, request));
+PlanResult run_planner(const Net& net, const Problem& problem, const Request& request, double time_share) {
+    if (request.text("planner") != "mpc") {
+        PlannerOptions options = planner_settings(problem, request);
+        options.seconds *= time_share;
+        return find_plan(net, options);
+    }
     PlanResult found = plan_with_mpc(net, mpc_settings(net, problem, request));
     if (found.found && !has_awaited_steps(net, found.plan)) {
         found.lower_bound = TimeLeft(net)(fresh_state(net, net.initial_marking()));

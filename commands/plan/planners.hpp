@@ -11,8 +11,9 @@ namespace tokenrace::core {
 /// Throws InputError for a bad value, or an option that the chosen planner does not have.
 void check_planner_options(const Problem& problem, const Request& request);
 
-/// Plans on `net` with the planner that `request` names.
-[[nodiscard]] PlanResult run_planner(const Net& net, const Problem& problem, const Request& request);
+/// Plans on `net` with the planner that `request` names, in `time_share` of its time limit.
+[[nodiscard]] PlanResult run_planner(const Net& net, const Problem& problem, const Request& request,
+                                     double time_share = 1);
 
 /// `--grade`: sets `found` beside the plan of the default planner.
 void add_grade(const Problem& problem, const Request& request, const PlanResult& found, Result& result);

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 
 #include "engine/control/plan_order.hpp"
 #include "engine/net/failure_loops.hpp"
@@ -20,9 +21,9 @@ struct BookedPlan {
 class PlanBook {
 public:
     /// Plans are made with `options` on `planning`: the plant without its failure loops, on any delays.
-    /// The first, from the initial marking, is `first` and keeps the order that `ordering` says.
+    /// The first, from the initial marking, is `first`. `ordering`, if given, replaces its loosest.
     PlanBook(std::shared_ptr<const Net> plant, Net planning, const PlannerOptions& options, PlanResult first,
-             Ordering ordering = Ordering::shared_places);
+             std::optional<Ordering> ordering = {});
 
     [[nodiscard]] const Net& plant() const { return *plant_; }
     [[nodiscard]] const std::vector<FailureLoop>& loops() const { return loops_; }

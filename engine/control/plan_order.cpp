@@ -68,7 +68,10 @@ PlanOrder::PlanOrder(const Net& net, const Schedule& plan, Ordering ordering)
         for (const Arc& arc : net.inputs(t)) tokens[arc.place].change(step, before);
         for (const Arc& arc : net.inhibitors(t)) vacancies[arc.place].look(step, before);
         for (const Arc& arc : net.changes(t)) {
-            if (arc.weight > 0 && inhibits[arc.place]) vacancies[arc.place].change(step, before);
+            if (arc.weight < 0) continue;
+            if (inhibits[arc.place]) vacancies[arc.place].change(step, before);
+            if (ordering == Ordering::with_producers && net.watchers(arc.place).size() > 1)
+                tokens[arc.place].change(step, before);
         }
         for (std::size_t i = 0; i < constraints.size(); ++i) {
             if (changes_sum(net.changes(t), constraints[i])) sums[i].change(step, before);
@@ -87,12 +90,12 @@ PlanOrder::Step PlanOrder::next_step(TransitionId t, Progress progress, std::siz
     return rank < alike.size() ? alike[rank] : kNoStep;
 }
 
-Schedule retimed_plan(const Net& net, const Schedule& plan) {
+Schedule retimed_plan(const Net& net, MarkingView start, const Schedule& plan, Ordering ordering) {
     const Net timed = awaiting_net(net);
-    const PlanOrder order(timed, plan);
+    const PlanOrder order(timed, plan, ordering);
     std::vector<std::int64_t> progress(order.progress_size());
     Calendar calendar(timed);
-    TimedState state = fresh_state(timed, timed.initial_marking());
+    TimedState state = fresh_state(timed, start);
     TimedState next;
     Schedule schedule;
     while (schedule.size() < plan.size()) {
@@ -111,6 +114,17 @@ Schedule retimed_plan(const Net& net, const Schedule& plan) {
         std::swap(state, next);
     }
     return schedule;
+}
+
+Ordering loosest_ordering(const Net& net, MarkingView start, const Schedule& plan) {
+    const auto length = [&](Ordering ordering) { return makespan(retimed_plan(net, start, plan, ordering)); };
+    const Time own = length(Ordering::total);
+    if (length(Ordering::shared_places) <= own) return Ordering::shared_places;
+    return length(Ordering::with_producers) <= own ? Ordering::with_producers : Ordering::total;
+}
+
+Schedule transferred_plan(const Schedule& plan, const Net& from, const Net& to) {
+    return retimed_plan(to, to.initial_marking(), plan, loosest_ordering(from, from.initial_marking(), plan));
 }
 
 }  // namespace tokenrace::core

@@ -13,6 +13,9 @@ enum class Ordering : std::uint8_t {
     /// Two steps keep their order when one takes tokens that the other takes or reads, when one feeds a place
     /// that inhibits the other, or when both change a constraint's sum. No step can then disable another.
     shared_places,
+    /// A step that feeds a shared place keeps its turn there too. Its token may be what saves a rival's
+    /// clock.
+    with_producers,
     total,
 };
 
@@ -24,7 +27,7 @@ public:
     /// How often each of the plan's transitions has fired: `progress_size` counts, all 0 at first.
     using Progress = std::span<const std::int64_t>;
 
-    PlanOrder(const Net& net, const Schedule& plan, Ordering ordering = Ordering::shared_places);
+    PlanOrder(const Net& net, const Schedule& plan, Ordering ordering);
 
     [[nodiscard]] Step size() const { return static_cast<Step>(steps_.size()); }
     [[nodiscard]] std::size_t progress_size() const { return steps_by_slot_.size(); }
@@ -56,8 +59,15 @@ private:
     FlatLists<Step> predecessors_;
 };
 
-/// The plan's steps on the delays of `net`, each as early as `Ordering::shared_places` allows. Uncontrollable
-/// steps take their means. `plan` must be a firing sequence of `net`; its own times are ignored.
-[[nodiscard]] Schedule retimed_plan(const Net& net, const Schedule& plan);
+/// The plan's steps on the delays of `net`, each as early as `ordering` allows. Uncontrollable steps take
+/// their means. `plan` must be a firing sequence from `start`; its own times are ignored.
+[[nodiscard]] Schedule retimed_plan(const Net& net, MarkingView start, const Schedule& plan,
+                                    Ordering ordering);
+
+/// The first ordering under which `plan` takes no longer than in its own order.
+[[nodiscard]] Ordering loosest_ordering(const Net& net, MarkingView start, const Schedule& plan);
+
+/// `plan`, made for `from` at its initial marking, on the delays of `to`, in its loosest ordering.
+[[nodiscard]] Schedule transferred_plan(const Schedule& plan, const Net& from, const Net& to);
 
 }  // namespace tokenrace::core

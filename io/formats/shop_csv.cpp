@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/shop/layout.hpp"
 #include "engine/support/limits.hpp"
 #include "io/formats/loaded_shop.hpp"
 #include "io/formats/shop_sheet.hpp"
@@ -50,6 +51,7 @@ public:
 
     LoadedModel read() {
         for (const SheetRow& row : sheet_.rows()) read_row(row);
+        if (jobs_.empty()) source_.fail(0, "the table has no operations");
         for (ShopIndex i = 0; i < machines_.size(); ++i) finish_machine(shop_.resources[i], machines_[i]);
         for (ShopIndex i = 0; i < jobs_.size(); ++i) finish_job(shop_.jobs[i], jobs_[i]);
         const double buffers = parameter("buffers", {1}).value.value_or(1);
@@ -58,6 +60,8 @@ public:
         shop_.has_buffers = buffers == 1;
         LoadedModel loaded = loaded_shop(source_, std::move(shop_), parameters_);
         loaded.warnings = sheet_.warnings();
+        warn_of_look_alikes(loaded.shop->shop.resources, "machines", loaded.warnings);
+        warn_of_look_alikes(loaded.shop->shop.jobs, "jobs", loaded.warnings);
         return loaded;
     }
 
@@ -72,6 +76,23 @@ private:
             extras.emplace_back();
         }
         return entry->second;
+    }
+
+    /// "Saw 1", "saw-1" and "saw1." were probably meant to be one.
+    template <class Item>
+    void warn_of_look_alikes(const std::vector<Item>& items, std::string_view kind,
+                             std::vector<std::string>& warnings) const {
+        std::map<std::string, std::string_view> seen;
+        for (const Item& item : items) {
+            std::string letters = lower_case(item.name);
+            std::erase_if(
+                letters, [](char c) { return std::string_view(" ._-,'").find(c) != std::string_view::npos; });
+            const auto [first, is_new] = seen.emplace(std::move(letters), item.name);
+            if (is_new) continue;
+            warnings.push_back(fmt::format("{}: '{}' and '{}' are read as two {}", source_.name,
+                                           shortened(first->second), shortened(item.name), kind));
+            return;
+        }
     }
 
     void state(Stated& stated, const SheetRow& row, ShopColumn column, const std::string& owner) const {
@@ -107,6 +128,7 @@ private:
 
     void read_row(const SheetRow& row) {
         const std::string_view job_name = sheet_.text(row, ShopColumn::job);
+        if (lower_case(job_name) == "total" && sheet_.text(row, ShopColumn::operation).empty()) return;
         if (job_name.empty() && jobs_.empty()) sheet_.fail(row, ShopColumn::job, "");
         if (!job_name.empty()) job_ = index_of(job_name, job_names_, shop_.jobs, jobs_);
         const std::string name(sheet_.text(row, ShopColumn::operation));
