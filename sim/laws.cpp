@@ -13,6 +13,11 @@
 namespace tokenrace::core {
 namespace {
 
+/// Beyond this, the series behind Boost's incomplete gamma function are slow, and then fail.
+constexpr double kLargestInvertedShape = 1e6;
+/// Plain draws that are tried before the tail is inverted, which costs far more.
+constexpr int kPlainDrawsTried = 8;
+
 /// A standard normal variable, given that it is at least `least`, by inverting its tail.
 double normal_beyond(double least, Stream& stream) {
     const double tail = std::erfc(least / M_SQRT2) * (1 - stream.uniform());
@@ -20,6 +25,13 @@ double normal_beyond(double least, Stream& stream) {
 }
 
 double gamma_beyond(double shape, double least, Stream& stream) {
+    if (shape > kLargestInvertedShape) {
+        // The cube root is then normal (Wilson and Hilferty, 1931), with an error of the order of 1 / shape.
+        const double mean = 1 - 1 / (9 * shape);
+        const double deviation = 1 / std::sqrt(9 * shape);
+        const double z = normal_beyond((std::cbrt(least / shape) - mean) / deviation, stream);
+        return shape * std::pow(mean + deviation * z, 3);
+    }
     const double tail = boost::math::gamma_q(shape, least) * (1 - stream.uniform());
     return tail > 0 ? boost::math::gamma_q_inv(shape, tail) : least;
 }
@@ -90,7 +102,11 @@ double draw_wait(const Timing& timing, Stream& stream) {
 }
 
 double draw_wait_beyond(const Timing& timing, double age, Stream& stream) {
-    return age <= 0 ? draw_wait(timing, stream) : std::max(age, wait_beyond(timing, age, stream));
+    for (int i = 0; i < kPlainDrawsTried; ++i) {
+        if (const double wait = draw_wait(timing, stream); wait >= age) return wait;
+    }
+    const double wait = wait_beyond(timing, age, stream);
+    return std::isfinite(wait) ? std::max(age, wait) : age;  // the hazard overflows only far in the tail
 }
 
 }  // namespace tokenrace::core

@@ -6,7 +6,8 @@
 namespace tokenrace::core {
 namespace {
 
-void add_sizes(const Net& net, Result& result) {
+void add_sizes(const Problem& problem, Result& result) {
+    const Net& net = *problem.net;
     std::size_t arcs = 0;
     bool has_priorities = false;
     for (const Transition& transition : net.model().transitions) {
@@ -14,6 +15,7 @@ void add_sizes(const Net& net, Result& result) {
                 transition.inhibitors.size();
         has_priorities = has_priorities || transition.priority != net.model().transitions.front().priority;
     }
+    arcs -= problem.loaded->capacity_arcs;
     result.json["places"] = net.place_count();
     result.json["transitions"] = net.transition_count();
     result.json["arcs"] = arcs;
@@ -53,7 +55,7 @@ Job prepare_inspect(const Request& request, Session& session) {
         load_problem(request, session, request.has("timed") ? Needs::timing : Needs::structure_only);
     return {[=](std::span<const Tally>) {
         Result result = start_result(problem, request, "inspect");
-        add_sizes(*problem.net, result);
+        add_sizes(problem, result);
         if (!request.has("structure-only")) add_markings(problem, result);
         if (request.has("timed")) add_timed_states(problem, result);
         if (problem.net->goal_kind() != Goal::Kind::none) add_robust_sets(problem, result);

@@ -1,4 +1,5 @@
 // Defaults are those of Transition.java in GreatSPN's editor, which omits an attribute at its default.
+// The densities of general transitions are those of its alphaFactory.h.
 #include "io/formats/greatspn.hpp"
 
 #include <fmt/format.h>

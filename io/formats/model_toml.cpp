@@ -120,6 +120,9 @@ private:
                               timing(fields, owner),
                               arcs(fields.get("read"), owner + " reads"),
                               arcs(fields.get("inhibit"), owner + " is inhibited by")};
+        if (std::ranges::find(transition.inhibitors, 0, &Arc::weight) != transition.inhibitors.end()) {
+            file_.fail(*fields.get("inhibit"), owner + " is inhibited at 0 tokens; the least is 1");
+        }
         if (const toml::node* servers = fields.get("servers")) {
             const std::string what = owner + " has servers =";
             if (file_.number(*servers, what, parameters_) != HUGE_VAL) {

@@ -14,6 +14,7 @@
 namespace tokenrace::core {
 namespace {
 
+constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 constexpr std::array<std::string_view, 6> kTinaKeywords{"net", "tr", "pl", "pr", "nt", "lb"};
 
 bool is_tina_keyword(std::string_view word) {
@@ -88,7 +89,10 @@ public:
 private:
     [[nodiscard]] std::string_view word() const {
         const std::string_view rest = text_.substr(at_);
-        return rest.substr(0, std::ranges::find_if_not(rest, is_tina_letter) - rest.begin());
+        std::size_t end = 0;
+        while (end < rest.size() && is_tina_letter(rest[end]) && !rest.substr(end).starts_with(kNoBreakSpace))
+            ++end;
+        return rest.substr(0, end);
     }
 
     void advance(std::size_t count) {
@@ -104,8 +108,8 @@ private:
                 at_ = std::min(text_.find('\n', at_), text_.size());
             } else if (text_[at_] == ' ' || text_[at_] == '\t' || text_[at_] == '\n') {
                 line_ += text_[at_++] == '\n' ? 1 : 0;
-            } else if (text_.substr(at_).starts_with("\xC2\xA0")) {
-                at_ += 2;
+            } else if (text_.substr(at_).starts_with(kNoBreakSpace)) {
+                at_ += kNoBreakSpace.size();
             } else {
                 return;
             }
@@ -186,8 +190,10 @@ private:
         Transition& joined = net_.transition(t);
         if (!to_place && in_.take("!")) net_.refuse(site_of(t, in_.line()), "a stopwatch arc");
         if (!to_place && in_.take("?")) {
-            auto& arcs = in_.take("-") ? joined.inhibitors : joined.reads;
-            arcs.push_back({p, tokens(in_.number())});
+            const bool inhibits = in_.take("-");
+            const Tokens weight = tokens(in_.number());
+            if (inhibits && weight == 0) net_.refuse(site_of(t, in_.line()), "an inhibitor arc of weight 0");
+            (inhibits ? joined.inhibitors : joined.reads).push_back({p, weight});
         } else {
             (to_place ? joined.outputs : joined.inputs)
                 .push_back({p, in_.take("*") ? tokens(in_.number()) : 1});

@@ -135,7 +135,7 @@ private:
     }
 
     Linear power() {
-        if (++depth_ > kMaxNesting) fail(fmt::format("nests past the limit of {} levels", kMaxNesting));
+        if (depth_++ > kMaxNesting) fail(fmt::format("nests past the limit of {} levels", kMaxNesting));
         Linear value;
         if (take("-")) {
             value.add(power(), -1);

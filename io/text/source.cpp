@@ -96,6 +96,10 @@ void decode_into(Source& source, std::string& bytes) {
         if (transcode(bytes, "UTF-8", source.text) == Decoded::whole) return;
         encoding = declared_encoding(bytes);
         if (encoding.empty() || encoding.starts_with("utf") || encoding.ends_with("ascii")) {
+            if (std::ranges::any_of(source.text, [](char letter) { return (letter & 0x80) != 0; })) {
+                source.fail(source.line_at(source.text.size()),
+                            "the file starts as UTF-8 and has another encoding here. Save it as UTF-8");
+            }
             encoding = "Windows-1252";
             source.warning = source.located(source.line_at(source.text.size()),
                                             "the text is not UTF-8 and is read as Windows-1252 (Western "

@@ -45,10 +45,12 @@ std::string on_one_line(std::string_view text) {
 }
 
 std::string shortened(std::string_view text) {
-    if (text.size() <= 60) return std::string(text);
-    std::size_t end = 57;
-    while (end > 0 && (text[end] & 0xC0) == 0x80) --end;  // keeps a UTF-8 character whole
-    return std::string(text.substr(0, end)) + "...";
+    std::size_t end = text.size() <= 60 ? text.size() : 57;
+    while (end > 0 && end < text.size() && (text[end] & 0xC0) == 0x80)
+        --end;  // keeps a UTF-8 character whole
+    std::string result(text.substr(0, end));
+    std::ranges::replace_if(result, is_unprintable, '?');  // a terminal would obey them
+    return end < text.size() ? result + "..." : result;
 }
 
 std::optional<double> parse_number(std::string_view text) {
