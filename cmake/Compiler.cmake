@@ -42,3 +42,11 @@ endfunction()
 
 set_source_files_properties(${PROJECT_SOURCE_DIR}/engine/support/version.cpp PROPERTIES
                             COMPILE_DEFINITIONS TOKENRACE_VERSION="${PROJECT_VERSION}")
+
+# Only these kernels may use wider instructions; the program asks the processor before it calls one.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    set_source_files_properties(${PROJECT_SOURCE_DIR}/sim/race/kernel_avx2.cpp PROPERTIES
+        COMPILE_OPTIONS -mavx2 SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+    set_source_files_properties(${PROJECT_SOURCE_DIR}/sim/race/kernel_avx512.cpp PROPERTIES
+        COMPILE_OPTIONS "-mavx512f;-mavx512dq" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+endif()

@@ -71,7 +71,8 @@ private:
         const double share = static_cast<double>(left) / static_cast<double>(2 * supply.threads - 1);
         const double timely = std::clamp(share, runs_per_second_ * kShortestBlockSeconds,
                                          runs_per_second_ * kLongestBlockSeconds);
-        return static_cast<std::uint64_t>(std::clamp(timely, 1.0, most_runs_));
+        const auto runs = static_cast<std::uint64_t>(std::clamp(timely, 1.0, most_runs_));
+        return (runs + runs_at_once_ - 1) / runs_at_once_ * runs_at_once_;
     }
 
     /// False when no arm is left to run.
@@ -114,6 +115,7 @@ private:
             }
         } else {
             simulators_[a]->run(first, results);
+            runs_at_once_ = std::max(runs_at_once_, simulators_[a]->runs_at_once());
         }
         for (const RunResult& result : results) tally.add(result, arm.deadline);
     }
@@ -138,6 +140,7 @@ private:
     std::vector<std::unique_ptr<Simulator>> simulators_;  // by arm, made on first use
     std::vector<std::vector<RunResult>> results_;         // by arm; empty when it sat the block out
     Schedule firings_;
+    std::size_t runs_at_once_ = 1;
     double runs_per_second_ = 0;
     double most_runs_ = 1;  // grows block by block, since one quick run says little about the next
 };

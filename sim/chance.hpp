@@ -36,6 +36,12 @@ private:
     double left_ = 0;
 };
 
+/// Whether `t` runs on clocks that all start at the same value.
+[[nodiscard]] inline bool has_fixed_wait(const Net& net, TransitionId t) {
+    return net.is_move(t) ||
+           (net.role(t) == Role::drawn && net.model().transitions[t].timing.law == Law::constant);
+}
+
 /// Among transitions due at one instant, only those of the greatest rank are drawn from.
 [[nodiscard]] inline std::int64_t tie_rank(const Net& net, TransitionId t) {
     return net.model().transitions[t].priority + (net.is_uncontrollable(t) ? std::int64_t{1} << 33 : 0);

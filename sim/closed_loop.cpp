@@ -17,12 +17,12 @@ Decision checked_decision(const Net& net, Controller& controller, const Situatio
                                  t < net.transition_count() ? "'" + net.name(t) + "'" : std::to_string(t)));
 }
 
-ClosedLoop::ClosedLoop(const Net& net, Controller* controller, const RunOptions& options)
+ClosedLoop::ClosedLoop(const Net& net, Controller& controller, const RunOptions& options)
     : net_(&net),
-      controller_(controller),
+      controller_(&controller),
       options_(options),
       plant_(net, options.memory),
-      watch_(net, options, controller == nullptr) {}
+      watch_(net, options, false) {}
 
 RunResult ClosedLoop::run(std::uint64_t number, Schedule* trace) {
     const Net& net = *net_;
@@ -39,11 +39,8 @@ RunResult ClosedLoop::run(std::uint64_t number, Schedule* trace) {
     for (TransitionId last = kNoTransition;;) {
         const TimedState& state = plant_.state();
         if (const auto outcome = outcome_at(net, state.marking)) return ended(*outcome);
-        const Decision decision =
-            controller_ == nullptr
-                ? Decision{plant_.race_choice()}
-                : checked_decision(net, *controller_,
-                                   {state, last, plant_.now(), plant_.ages(), controller_seed}, notes_);
+        const Decision decision = checked_decision(
+            net, *controller_, {state, last, plant_.now(), plant_.ages(), controller_seed}, notes_);
         if (decision.transition == kNoTransition && decision.hopeless) {
             return ended(outcome_when_stuck(net, state.marking, true));
         }

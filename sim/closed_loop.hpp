@@ -8,8 +8,8 @@ namespace tokenrace::core {
 /// Runs in which a controller is asked after every firing.
 class ClosedLoop {
 public:
-    /// With no `controller`, the race decides. `net` and `controller` must outlive this.
-    ClosedLoop(const Net& net, Controller* controller, const RunOptions& options);
+    /// `net` and `controller` must outlive this.
+    ClosedLoop(const Net& net, Controller& controller, const RunOptions& options);
 
     /// Appends the firings to `trace` unless it is null.
     [[nodiscard]] RunResult run(std::uint64_t number, Schedule* trace);
@@ -26,10 +26,5 @@ private:
 /// The controller's decision. Throws InputError when it names something other than an enabled move.
 [[nodiscard]] Decision checked_decision(const Net& net, Controller& controller, const Situation& situation,
                                         Notes& notes);
-
-/// The latest time at which a transition may fire.
-[[nodiscard]] inline Time time_limit(const RunOptions& options) {
-    return std::min(options.max_time, kNever - 1);
-}
 
 }  // namespace tokenrace::core

@@ -23,6 +23,11 @@ Outcome outcome_when_stuck(const Net& net, MarkingView marking, bool hopeless) {
     return hopeless || !net.any_enabled(net.uncontrollables(), marking) ? Outcome::blocked : Outcome::cut_off;
 }
 
+Outcome outcome_when_race_stops(const Net& net, MarkingView marking) {
+    if (net.is_goal(marking)) return Outcome::reached;
+    return net.any_enabled(net.moves(), marking) ? Outcome::cut_off : outcome_when_stuck(net, marking);
+}
+
 RunWatch::RunWatch(const Net& net, const RunOptions& options, bool is_race)
     : net_(&net), max_firings_(options.max_firings), active_(active_transitions(net)), dead_(net, active_) {
     for (const TransitionId t : active_) {

@@ -19,6 +19,14 @@ namespace tokenrace::core {
 /// The outcome of a run in which nothing more will fire, or whose controller has given up.
 [[nodiscard]] Outcome outcome_when_stuck(const Net& net, MarkingView marking, bool hopeless = false);
 
+/// The outcome of a race in which nothing fires within the limit on time.
+[[nodiscard]] Outcome outcome_when_race_stops(const Net& net, MarkingView marking);
+
+/// The latest time at which a transition may fire.
+[[nodiscard]] inline Time time_limit(const RunOptions& options) {
+    return std::min(options.max_time, kNever - 1);
+}
+
 /// Ends runs that could only go on until the limit on firings. It looks at a run each time that its
 /// firings double, with an effort in proportion to them.
 class RunWatch {

@@ -55,6 +55,8 @@ public:
     virtual void run(std::uint64_t first, std::span<RunResult> results) = 0;
     /// Does the same run as `run`, and puts its firings in `firings`.
     virtual RunResult trace(std::uint64_t number, Schedule& firings) = 0;
+    /// How many runs `run` does side by side. Fewer take as long.
+    [[nodiscard]] virtual std::size_t runs_at_once() const { return 1; }
 };
 
 using SimulatorFactory = std::function<std::unique_ptr<Simulator>()>;

@@ -1,6 +1,7 @@
 #include "engine/control/lookahead.hpp"
 
 #include <tuple>
+#include <utility>
 
 #include "engine/support/interrupt.hpp"
 
@@ -126,12 +127,15 @@ void Lookahead::find_best_leaf(StateId root, Time most_cost) {
     const auto prune = [&](StateId id, int depth_left, Time duration) {
         const auto order =
             std::pair(least_cost(id, depth_left), duration) <=> std::pair(best_.cost, best_.duration);
-        return order > 0 || (order == 0 && !has_instant_moves_);
+        return order > 0 || (order == 0 && !has_instant_moves_ && best_.cost > 0);
     };
     walk(root, 0, 0, prune, [&](StateId id, int length, Time duration) {
         const std::optional<std::int64_t> left = has_instant_moves_ ? search_->firings_left(marking_) : 0;
-        if (left && std::tuple(cost_of(id), duration, *left) <
-                        std::tuple(best_.cost, best_.duration, best_.firings_left)) {
+        const auto order = std::tuple(cost_of(id), duration, left.value_or(0)) <=>
+                           std::tuple(best_.cost, best_.duration, best_.firings_left);
+        const bool is_shorter_way_to_goal =
+            order == 0 && best_.cost == 0 && std::cmp_less(length, best_.moves.size());
+        if (left && (order < 0 || is_shorter_way_to_goal)) {
             best_.moves.assign(path_.begin(), path_.begin() + length);
             best_.cost = cost_of(id);
             best_.duration = duration;

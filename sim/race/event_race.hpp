@@ -1,0 +1,54 @@
+// The race on any net, one run at a time. A firing costs what its neighbourhood costs, whatever the net's
+// size.
+#pragma once
+
+#include "sim/chance.hpp"
+#include "sim/ending.hpp"
+#include "sim/race/clock_queue.hpp"
+
+namespace tokenrace::core {
+
+class EventRace {
+public:
+    /// `net` must outlive this.
+    EventRace(const Net& net, const RunOptions& options);
+
+    /// Appends the firings to `trace` unless it is null.
+    [[nodiscard]] RunResult run(std::uint64_t number, Schedule* trace);
+
+    /// Takes over a run that has come as far as `so_far`, at `marking`. `clocks` are those of transitions
+    /// with a fixed wait, oldest first; any that are missing start afresh.
+    [[nodiscard]] RunResult resume(MarkingView marking, std::span<const Clock> clocks, Stream stream,
+                                   RunResult so_far, Schedule* trace);
+
+private:
+    /// What a firing calls for, beside the change of the marking.
+    struct Duties {
+        bool by_place = false;         // its neighbours are too many to list
+        bool restarts_rivals = false;  // it takes and gives back tokens that a move needs
+        bool may_end_run = false;
+        bool deviates = false;
+    };
+
+    void compile();
+    void follow_marking(TransitionId t);
+    void restart_rivals(TransitionId t);
+    void fire(TransitionId t);
+    [[nodiscard]] std::optional<Outcome> outcome_here();
+    [[nodiscard]] Outcome play(RunResult& result, Schedule* trace);
+
+    const Net* net_;
+    RunOptions options_;
+    std::vector<Duties> duties_;
+    FlatLists<TransitionId> neighbours_;  // whose degree a firing can change
+    RunWatch watch_;
+
+    Marking marking_;
+    PlaceId short_of_goal_ = 0;  // where the marking last differed from the goal
+    Stream stream_;
+    ClockQueue clocks_;
+    WeightedSet hazards_;
+    std::vector<Tokens> degrees_;  // of the exponential transitions
+};
+
+}  // namespace tokenrace::core
