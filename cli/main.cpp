@@ -24,6 +24,8 @@ Status answer(const Request& request) {
     catch_interrupts();
     const Result result = execute(request, session);
     session.on_progress("", 1);
+    // `control` prints its own lines as it goes.
+    if (request.spec().name == "control" && result.status == Status::answered) return result.status;
 
     // The report goes first, since a reader such as `head` may end the program during the output. The result
     // is printed even when the report cannot be written.

@@ -20,10 +20,12 @@ void Plant::start(const TimedState& state, std::span<const ClockAge> ages, Strea
     stream_ = stream;
     now_ = 0;
     budget_.renew(stream_);
+    if (separate_) separate_->start(state_.marking, stream_());
     clocks_.clear();
     const TimeScale& scale = net_->scale();
     for (const auto& [t, age] : ages) {
-        const double whole = draw_wait_beyond(net_->model().transitions[t].timing, scale.units(age), stream_);
+        const double whole =
+            draw_wait_beyond(net_->model().transitions[t].timing, scale.units(age), stream_of(t));
         clocks_.push_back({t, -age, std::max<Time>(scale.ticks(whole) - age, 0)});
     }
     update_drawn_clocks();
@@ -40,7 +42,7 @@ void Plant::update_drawn_clocks() {
             next_clocks_.push_back(*clock);
             --room;
         }
-        for (; room > 0; --room) next_clocks_.push_back({t, now_, now_ + draw_ticks(*net_, t, stream_)});
+        for (; room > 0; --room) next_clocks_.push_back({t, now_, now_ + draw_ticks(*net_, t, stream_of(t))});
     }
     clocks_.swap(next_clocks_);
 }
@@ -88,6 +90,17 @@ TransitionId Plant::draw_exponential(double hazard) {
     return drawn;
 }
 
+// The exponential transition that fires within `wait`, which is then cut short.
+TransitionId Plant::interrupt(Time& wait) {
+    if (separate_) return separate_->interrupt(wait);
+    const double hazard = net_->hazard(state_.marking);
+    if (budget_.survives(hazard, wait)) return kNoTransition;
+    wait = budget_.ticks_to_firing(hazard, wait);
+    const TransitionId fired = draw_exponential(hazard);
+    budget_.renew(stream_);
+    return fired;
+}
+
 TransitionId Plant::step(TransitionId choice) {
     Time wait = choice == kNoTransition ? kNever : state_.wait_for(choice);
     bool clock_is_due = false;
@@ -97,10 +110,8 @@ TransitionId Plant::step(TransitionId choice) {
         clock_is_due = true;
     }
     TransitionId fired = choice;
-    if (const double hazard = net_->hazard(state_.marking); !budget_.survives(hazard, wait)) {
-        wait = budget_.ticks_to_firing(hazard, wait);
-        fired = draw_exponential(hazard);
-        budget_.renew(stream_);
+    if (const TransitionId sooner = interrupt(wait); sooner != kNoTransition) {
+        fired = sooner;
     } else if (wait >= kNever) {
         return kNoTransition;
     } else if (clock_is_due) {
@@ -109,6 +120,7 @@ TransitionId Plant::step(TransitionId choice) {
     calendar_.fire(state_, fired, wait, next_);
     std::swap(state_, next_);
     now_ = std::min(now_ + wait, kNever);
+    if (separate_) separate_->follow(fired, state_.marking);
     if (!drawn_.empty()) update_drawn_clocks();
     return fired;
 }

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "engine/control/controller.hpp"
-#include "sim/chance.hpp"
+#include "sim/separate_luck.hpp"
 
 namespace tokenrace::core {
 
@@ -11,6 +12,9 @@ namespace tokenrace::core {
 class Plant {
 public:
     Plant(const Net& net, Memory memory);
+
+    /// From the next start on, draws other numbers from the same distribution, as SeparateLuck does.
+    void separate_luck() { separate_.emplace(*net_); }
 
     /// Starts at time 0 from the initial marking.
     void start(Stream stream);
@@ -37,7 +41,9 @@ private:
         Time due;
     };
 
+    [[nodiscard]] Stream& stream_of(TransitionId t) { return separate_ ? separate_->stream_of(t) : stream_; }
     void update_drawn_clocks();
+    [[nodiscard]] TransitionId interrupt(Time& wait);
     [[nodiscard]] TransitionId draw_among_tied();
     [[nodiscard]] TransitionId draw_exponential(double hazard);
     [[nodiscard]] TransitionId take_due_clock(Time due);
@@ -48,6 +54,7 @@ private:
     TimedState initial_, state_, next_;
     Time now_ = 0;
     HazardBudget budget_;
+    std::optional<SeparateLuck> separate_;
     std::vector<TransitionId> drawn_, tied_;
     std::vector<DrawnClock> clocks_, next_clocks_;  // by transition, oldest first
     std::vector<ClockAge> ages_;

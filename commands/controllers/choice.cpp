@@ -5,8 +5,10 @@
 #include "commands/controllers/mpc.hpp"
 #include "commands/controllers/optimal.hpp"
 #include "commands/controllers/plan.hpp"
+#include "commands/controllers/plan_under_risk.hpp"
 #include "commands/controllers/rollout.hpp"
 #include "commands/plan/mean_durations.hpp"
+#include "commands/plan/under_risk.hpp"
 
 namespace tokenrace::core {
 
@@ -30,6 +32,7 @@ OptionSpecs controller_options() {
          mpc_options(),
          durations_options(),
          plan_controller_options(),
+         {max_risk_option()},
          optimal_controller_options(),
          rollout_controller_options()});
 }
@@ -48,8 +51,10 @@ std::uint64_t seed_in(const Request& request) {
 }
 
 ControllerChoice choose_controller(std::string_view name, const Problem& problem, const Request& request) {
+    if (name != "plan" && name != "rollout") request.refuse({"max-risk"}, "needs --controller plan");
     if (name == "race") return {};
     require_marking_goal(*problem.net, fmt::format("the {} controller", name));
+    if (name == "plan" && request.has("max-risk")) return plan_controller_under_risk(problem, request);
     if (name == "plan") return plan_controller(problem, request);
     if (name == "optimal") return optimal_controller(problem, request);
     if (name == "rollout") return rollout_controller(problem, request);

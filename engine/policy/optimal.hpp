@@ -1,0 +1,49 @@
+// The policy of least expected duration, as docs/policies.md describes it.
+#pragma once
+
+#include <optional>
+
+#include "engine/control/controller.hpp"
+#include "engine/support/limits.hpp"
+
+namespace tokenrace::core {
+
+class GridPolicy;
+
+struct OptimalOptions {
+    Memory memory = Memory::keep;
+    std::size_t max_states = kDefaultMaxStates;
+    Time step = 0;  ///< Halve the grid until it is this fine. 0: until `tolerance` or `effort` ends it.
+    double tolerance = 1e-4;  ///< A relative change in the expected duration that ends the refinement.
+    std::size_t effort =
+        400'000;  ///< After the first, no refinement starts that is likely to need more states.
+};
+
+/// Durations are in the model's time unit, and are means over the runs that reach the goal.
+struct OptimalPolicy {
+    std::shared_ptr<const GridPolicy> grid;
+    double expected = 0;  ///< `on_grid`, extrapolated to a step of 0 when there is a `change`.
+    double on_grid = 0;
+    /// Bounds on `on_grid`, proved, then widened by `change` on the side to which it went.
+    /// `upper` is infinite when `chance_of_leaving` is not 0.
+    double lower = 0;
+    double upper = 0;
+    double goal_probability = 1;   ///< The greatest there is. Exactly 1 only when the goal is certain.
+    double chance_of_leaving = 0;  ///< That a run leaves the solved states.
+    Time step = 0;                 ///< 0 when no time was rounded, and the figures are exact.
+    std::optional<double> change;  ///< In `on_grid`, by the last halving of the step.
+    bool refinement_hit_limit = false;
+    std::size_t states = 0;
+    std::size_t bytes = 0;
+};
+
+/// `net` must have a marking goal, and outlive the policy. Throws NoAnswer when no run can reach the goal or
+/// the coarsest grid has too many states, and InputError when a law is unknown.
+[[nodiscard]] OptimalPolicy solve_optimal(const Net& net, const OptimalOptions& options);
+
+/// Follows `policy` at the grid state nearest to the plant's. Outside the solved states it asks `stand_in`,
+/// and counts the answer as a guess.
+[[nodiscard]] std::unique_ptr<Controller> make_optimal_controller(const Net& net, const OptimalPolicy& policy,
+                                                                  std::unique_ptr<Controller> stand_in);
+
+}  // namespace tokenrace::core

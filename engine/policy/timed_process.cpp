@@ -1,0 +1,294 @@
+#include "engine/policy/timed_process.hpp"
+
+#include <array>
+#include <bit>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "engine/net/survival.hpp"
+#include "engine/support/interrupt.hpp"
+#include "engine/support/limits.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+constexpr double kHazardOfOldestAge = 14;  // under one clock in a million gets older
+constexpr double kCertainHazard = 700;     // stands for infinity where hazards are compared
+constexpr int kSlicesOfStep = 8;           // for integrating the hazard of a drawn law
+
+/// Mean time of a firing within a wait of total `hazard`, as a share of that wait.
+double mean_share(double hazard) {
+    return hazard < 1e-4 ? 0.5 - hazard / 12 : 1 / hazard - 1 / std::expm1(hazard);
+}
+
+Time oldest_age(const AgedCalendar& calendar, TransitionId t, Time step) {
+    Time young = 0;
+    Time old = kNever / step;
+    while (old - young > 1) {
+        const Time middle = std::midpoint(young, old);
+        const double hazard = calendar.hazard_over({t, 0}, 0, static_cast<double>(middle * step));
+        (hazard < kHazardOfOldestAge ? young : old) = middle;
+    }
+    return old * step;
+}
+
+}  // namespace
+
+void list_options(const Net& net, const TimedState& state, std::vector<Option>& options) {
+    options.clear();
+    const auto add = [&](TransitionId t, Time wait) {
+        const Option option{t, wait, static_cast<std::uint32_t>(options.size())};
+        options.insert(std::ranges::upper_bound(options, wait, {}, &Option::wait), option);
+    };
+    state.for_each_move(add);
+    if (net.any_enabled(net.uncontrollables(), state.marking)) add(kNoTransition, kNever);
+}
+
+Time coarsest_step(const Net& net) {
+    Time step = 0;
+    Time shortest_mean = kNever;
+    for (const TransitionId t : net.present()) {
+        if (net.role(t) == Role::withheld || net.role(t) == Role::exponential) continue;
+        if (net.is_move(t) || has_fixed_length(net.model().transitions[t].timing)) {
+            step = std::gcd(step, net.delay(t));
+        } else {
+            shortest_mean = std::min(shortest_mean, std::max<Time>(net.delay(t), 1));
+        }
+    }
+    if (step == 0) step = static_cast<Time>(std::bit_floor(static_cast<std::uint64_t>(shortest_mean)));
+    while (step > shortest_mean && step % 2 == 0) step /= 2;
+    return step;
+}
+
+TimedProcess::TimedProcess(const Net& net, Memory memory, Time step)
+    : net_(&net), step_(step), calendar_(net, memory), oldest_(net.transition_count(), kNever) {
+    for (const TransitionId t : net.uncontrollables()) {
+        if (net.role(t) != Role::drawn) continue;
+        oldest_[t] = calendar_.is_punctual(t) ? net.delay(t) : oldest_age(calendar_, t, step);
+    }
+}
+
+NodeId TimedProcess::start(TimeLeft& floor) {
+    floor_ = &floor;
+    next_ = calendar_.start();
+    return decision_node(next_);
+}
+
+NodeId TimedProcess::find(const AgedState& state, Packer& packer) const {
+    const StateId id = states_.find(pack_aged(state, step_, packer));
+    return id == kNoState ? kNoNode : nodes_[id].decision;
+}
+
+void TimedProcess::cap_ages(AgedState& state) const {
+    for (ClockAge& clock : state.ages) clock.age = std::min(clock.age, oldest_[clock.transition]);
+}
+
+std::size_t TimedProcess::bytes_used() const {
+    return graph_.bytes_used() + states_.bytes_used() + nodes_.size() * sizeof(Nodes) +
+           (state_of_node_.size() + commitments_.size()) * sizeof(NodeId);
+}
+
+StateId TimedProcess::intern(const AgedState& state) {
+    const auto [id, is_new] = states_.insert(pack_aged(state, step_, packer_));
+    if (is_new) nodes_.emplace_back();
+    if (states_.exceeds(max_states) || graph_.bytes_used() > kMaxSearchBytes) throw StateLimit();
+    return id;
+}
+
+NodeId TimedProcess::decision_node(AgedState& state) {
+    if (!net_->satisfies_constraints(state.timed.marking)) return kDeadNode;
+    if (net_->is_goal(state.timed.marking)) return kGoalNode;
+    cap_ages(state);
+    const StateId id = intern(state);
+    NodeId& node = nodes_[id].decision;
+    if (node != kNoNode) return node;
+    const Time floor = (*floor_)(state.timed);
+    if (floor >= kNever) return node = kDeadNode;
+    node = graph_.add_node();
+    graph_.define(node, NodeKind::open,
+                  std::array{graph_.edge_to(kGoalNode, {1, net_->scale().units(floor)})});
+    state_of_node_.resize(graph_.size());
+    state_of_node_[node] = id;
+    return node;
+}
+
+NodeId TimedProcess::after_firing(const AgedState& state, TransitionId t, Time wait, std::size_t rank) {
+    calendar_.fire(state, t, wait, next_, rank);
+    return decision_node(next_);
+}
+
+void TimedProcess::expand(NodeId node, TimeLeft& floor) {
+    floor_ = &floor;
+    const StateId id = state_of_node_[node];
+    unpack_aged(states_[id], *net_, step_, present_);
+    if (calendar_.next_punctual(present_) == 0) return draw_due_clock(node, present_);
+
+    list_options(*net_, present_.timed, options_);
+    const bool is_threatened = !options_.empty() && options_.back().transition == kNoTransition;
+    choices_.clear();
+    for (const Option& option : options_) {
+        if (is_threatened && option.wait > 0) {
+            choices_.push_back(graph_.edge_to(commit(id, present_, option), {}));
+        } else {
+            const NodeId next = after_firing(present_, option.transition, option.wait);
+            choices_.push_back(graph_.edge_to(next, {1, net_->scale().units(option.wait)}));
+        }
+    }
+    graph_.define(node, NodeKind::choice, choices_);
+}
+
+/// Whatever the controller names, a transition whose clock has run out goes first.
+void TimedProcess::draw_due_clock(NodeId node, const AgedState& state) {
+    std::vector<TransitionId> due;
+    for (const auto& [t, age] : state.ages) {
+        if (calendar_.is_punctual(t) && age >= net_->delay(t) && (due.empty() || due.back() != t))
+            due.push_back(t);
+    }
+    const std::vector<Transition>& transitions = net_->model().transitions;
+    const auto priority = [&](TransitionId t) { return transitions[t].priority; };
+    const int highest = priority(std::ranges::max(due, {}, priority));
+    std::erase_if(due, [&](TransitionId t) { return priority(t) < highest; });
+    const auto weight = [&](TransitionId t) { return transitions[t].weight; };
+    const bool is_weighted = weight(std::ranges::max(due, {}, weight)) > 0;
+    if (is_weighted) std::erase_if(due, [&](TransitionId t) { return weight(t) == 0; });
+    double total = 0;
+    for (const TransitionId t : due) total += is_weighted ? weight(t) : 1;
+    chances_.clear();
+    for (const TransitionId t : due) {
+        chances_.push_back(
+            graph_.edge_to(after_firing(state, t, 0), {(is_weighted ? weight(t) : 1) / total, 0}));
+    }
+    graph_.define(node, NodeKind::chance, chances_);
+}
+
+NodeId& TimedProcess::commitment(StateId id, const Option& option) {
+    std::uint32_t& first = nodes_[id].first_slot;
+    if (first == kNoSlots) {
+        first = static_cast<std::uint32_t>(commitments_.size());
+        commitments_.resize(commitments_.size() + options_.size(), kNoNode);
+    }
+    return commitments_[first + option.slot];
+}
+
+/// The chance node of holding to `option` from `state` on. It leads to that of the state one step later, so
+/// a long wait is a chain, which the states along it share.
+NodeId TimedProcess::commit(StateId id, const AgedState& state, const Option& option) {
+    if (const NodeId known = commitment(id, option); known != kNoNode) return known;
+    const NodeId first = commitment(id, option) = graph_.add_node();
+    waiting_ = state;
+    Time left = option.wait;
+    for (NodeId node = first; node != kNoNode;) {
+        throw_if_interrupted();
+        if (nodes_[id].interruption == kNoNode) assess_threats(id, waiting_);
+        const Nodes here = nodes_[id];
+        const Time wait = here.is_gridded ? step_ : std::min(left, calendar_.next_punctual(waiting_));
+        Branch calm{here.survival, net_->scale().units(wait)};
+        Branch disturbed{1 - here.survival, 0};
+        if (const double rate = net_->hazard(waiting_.timed.marking); !here.is_gridded && wait == kNever) {
+            calm.probability = 0;
+            disturbed = {1, 1 / (rate * net_->scale().ticks_per_unit())};
+        } else if (!here.is_gridded) {
+            const double hazard = rate * static_cast<double>(wait);
+            calm.probability = std::exp(-hazard);
+            disturbed = {-std::expm1(-hazard), calm.time * mean_share(hazard)};
+        }
+
+        chances_.clear();
+        NodeId next_in_chain = kNoNode;
+        if (calm.probability > 0) {
+            let_pass(wait, waiting_);
+            cap_ages(waiting_);
+            if (left != kNever) left -= wait;
+            NodeId next = kNoNode;
+            if (calendar_.next_punctual(waiting_) == 0) {
+                next = decision_node(waiting_);
+            } else if (left == 0) {
+                next = after_firing(waiting_, option.transition, 0);
+            } else {
+                id = intern(waiting_);
+                next = commitment(id, option);
+                if (next == kNoNode) next = next_in_chain = commitment(id, option) = graph_.add_node();
+            }
+            chances_.push_back(graph_.edge_to(next, calm));
+        }
+        if (disturbed.probability > 0) chances_.push_back(graph_.edge_to(here.interruption, disturbed));
+        graph_.define(std::exchange(node, next_in_chain), NodeKind::chance, chances_);
+    }
+    return first;
+}
+
+/// Makes the node that draws which uncontrollable transition fires, given that one does.
+void TimedProcess::assess_threats(StateId id, const AgedState& state) {
+    threats_.clear();
+    for (const TransitionId t : net_->uncontrollables()) {
+        const double hazard = net_->rate(t) * net_->degree(t, state.timed.marking);
+        if (hazard > 0) threats_.push_back({t, 0, nullptr, hazard, hazard, 0});
+    }
+    std::size_t rank = 0;
+    for (std::size_t i = 0; i < state.ages.size(); ++i) {
+        const ClockAge& clock = state.ages[i];
+        rank = i > 0 && state.ages[i - 1].transition == clock.transition ? rank + 1 : 0;
+        if (!calendar_.is_punctual(clock.transition)) threats_.push_back({clock.transition, rank, &clock});
+    }
+    if (firing_time_matters(state)) {
+        has_rounded_ = nodes_[id].is_gridded = true;
+        nodes_[id].survival = share_out_step(state);
+    }
+    double total = 0;
+    for (const Threat& threat : threats_) total += threat.early + threat.late;
+    chances_.clear();
+    for (const Threat& threat : threats_) {
+        for (const auto& [weight, wait] : {std::pair{threat.early, Time{0}}, std::pair{threat.late, step_}}) {
+            if (weight <= 0) continue;
+            const NodeId next = after_firing(state, threat.transition, wait, threat.rank);
+            chances_.push_back(graph_.edge_to(next, {weight / total, net_->scale().units(wait)}));
+        }
+    }
+    nodes_[id].interruption = chances_.empty() ? kDeadNode : graph_.add_node();
+    if (!chances_.empty()) graph_.define(nodes_[id].interruption, NodeKind::chance, chances_);
+}
+
+bool TimedProcess::firing_time_matters(const AgedState& state) {
+    return std::ranges::any_of(threats_, [&](const Threat& threat) {
+        if (threat.clock != nullptr) return true;
+        calendar_.fire(state, threat.transition, 0, next_);
+        calendar_.fire(state, threat.transition, step_, other_);
+        return next_.timed.clocks != other_.timed.clocks ||
+               !std::ranges::equal(next_.ages, other_.ages, {}, &ClockAge::age, &ClockAge::age);
+    });
+}
+
+/// Sets each threat's probabilities for one grid step. Returns the probability that none fires.
+double TimedProcess::share_out_step(const AgedState& state) {
+    const int slices = threats_.back().clock != nullptr ? kSlicesOfStep : 1;
+    const double slice = static_cast<double>(step_) / slices;
+    for (Threat& threat : threats_) threat.early = 0;
+    double survival = 1;
+    for (int i = 0; i < slices && survival > 0; ++i) {
+        double total = 0;
+        bool is_last = false;  // a law's support ends in this slice
+        for (Threat& threat : threats_) {
+            const TransitionId t = threat.transition;
+            threat.hazard = threat.clock != nullptr
+                                ? calendar_.hazard_over(*threat.clock, i * slice, slice)
+                                : net_->rate(t) * net_->degree(t, state.timed.marking) * slice;
+            if (std::isinf(threat.hazard)) {
+                is_last = true;
+                threat.hazard = kCertainHazard;
+            }
+            total += threat.hazard;
+        }
+        if (total == 0) continue;
+        const double late_share = (i + (is_last ? 0.5 : mean_share(total))) / slices;
+        for (Threat& threat : threats_) {
+            const double fires = survival * -std::expm1(-total) * threat.hazard / total;
+            threat.early += fires * (1 - late_share);
+            threat.late += fires * late_share;
+        }
+        survival = is_last ? 0 : survival * std::exp(-total);
+    }
+    return survival;
+}
+
+}  // namespace tokenrace::core

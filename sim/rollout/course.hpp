@@ -1,0 +1,47 @@
+// A base policy, bent by holding some moves back.
+#pragma once
+
+#include "engine/control/controller.hpp"
+#include "sim/race_order.hpp"
+
+namespace tokenrace::core {
+
+/// `move` is not to fire before a rival has: a move that takes from one of the same places.
+struct Hold {
+    TransitionId move = kNoTransition;
+    TransitionId in_favour_of = kNoTransition;  ///< When set, the hold also ends once this is disabled.
+    friend bool operator==(const Hold&, const Hold&) = default;
+};
+
+/// What the bent policy carries from one decision to the next.
+struct Course {
+    std::vector<Hold> holds;
+    std::int64_t idle_waits = 0;  ///< Decisions in a row at which only held moves were enabled.
+    Notes base_notes;
+};
+
+class CoursePolicy {
+public:
+    /// A null `base` stands for the race. `net` must outlive this.
+    CoursePolicy(const Net& net, std::unique_ptr<Controller> base);
+
+    /// For the race's ties.
+    void reseed(std::uint64_t seed) { race_.reseed(seed); }
+
+    /// Ends the holds that the last firing has made void. Due once after each firing, before `decide`.
+    void release(const Situation& situation, Course& course) const;
+    [[nodiscard]] Decision decide(const Situation& situation, Course& course);
+
+    [[nodiscard]] bool are_rivals(TransitionId a, TransitionId b) const;
+    /// Whether any move is a rival of `t`.
+    [[nodiscard]] bool is_contested(TransitionId t) const { return contested_[t]; }
+    [[nodiscard]] const Controller* base() const { return base_.get(); }
+
+private:
+    const Net* net_;
+    std::unique_ptr<Controller> base_;
+    RaceOrder race_;
+    std::vector<bool> contested_;
+};
+
+}  // namespace tokenrace::core

@@ -1,0 +1,233 @@
+#include "sim/rollout/rollout.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "engine/policy/aged_state.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+/// A future that misses the goal counts as this many pilot runs.
+constexpr double kCostOfMiss = 100;
+/// A future is cut off at this many times the longest pilot run.
+constexpr std::uint64_t kLongestFuture = 10;
+constexpr std::uint64_t kLeastFiringLimit = 2000;
+/// Options are compared after each batch of this many futures.
+constexpr std::size_t kFuturesInBatch = 8;
+/// In standard errors: how far behind the leader an option is dropped.
+constexpr double kErrorsToDrop = 2;
+/// In standard errors: the gain for which the present course is given up, unless a coin had decided it.
+constexpr double kErrorsToSwitch = 1;
+
+/// What a run has decided so far. It travels in the notes.
+struct Resolve {
+    std::int64_t choices = 0;          // keeps a state that comes again from getting the same random numbers
+    std::vector<TransitionId> vetted;  // moves whose options were weighed since the last move fired
+    Course course;
+
+    void read(const Notes& notes) {
+        auto next = notes.begin();
+        const auto take = [&] { return next == notes.end() ? 0 : *next++; };
+        choices = take();
+        course.idle_waits = take();
+        vetted.resize(take());
+        for (TransitionId& t : vetted) t = static_cast<TransitionId>(take());
+        course.holds.resize(take());
+        for (Hold& hold : course.holds)
+            hold = {static_cast<TransitionId>(take()), static_cast<TransitionId>(take())};
+        course.base_notes.assign(next, notes.end());
+    }
+
+    void write(Notes& notes) const {
+        notes.assign({choices, course.idle_waits, std::ssize(vetted)});
+        notes.insert(notes.end(), vetted.begin(), vetted.end());
+        notes.push_back(std::ssize(course.holds));
+        for (const Hold& hold : course.holds) notes.insert(notes.end(), {hold.move, hold.in_favour_of});
+        notes.insert(notes.end(), course.base_notes.begin(), course.base_notes.end());
+    }
+};
+
+/// One way to go on, and the cost of each of its futures.
+struct Contender {
+    Course course;
+    double errors_to_win = 0;
+    std::vector<double> costs;
+};
+
+struct Excess {
+    double mean = 0;
+    double error = 0;
+};
+
+/// How much more `a` costs than `b`, over the futures that both have.
+Excess excess_of(const Contender& a, const Contender& b) {
+    const std::size_t count = std::min(a.costs.size(), b.costs.size());
+    const auto samples = static_cast<double>(count);
+    Excess excess;
+    for (std::size_t i = 0; i < count; ++i) excess.mean += (a.costs[i] - b.costs[i]) / samples;
+    double squares = 0;
+    for (std::size_t i = 0; i < count; ++i) squares += std::pow(a.costs[i] - b.costs[i] - excess.mean, 2);
+    if (count > 1) excess.error = std::sqrt(squares / (samples - 1) / samples);
+    return excess;
+}
+
+class RolloutController final : public Controller {
+public:
+    RolloutController(const Net& net, const ControllerFactory& base, const Pilot& pilot,
+                      const RolloutOptions& options)
+        : net_(&net),
+          options_(options),
+          foresight_(net, options.memory, base ? base() : nullptr),
+          max_firings_(std::max(kLongestFuture * pilot.most_firings, kLeastFiringLimit)) {
+        double length = pilot.duration;
+        for (const TransitionId t : net.moves()) length = std::max(length, net.scale().units(net.delay(t)));
+        cost_of_miss_ = kCostOfMiss * (length > 0 ? length : 1);
+    }
+
+    Decision decide(const Situation& situation, Notes& notes) override {
+        resolve_.read(notes);
+        if (situation.last != kNoTransition) {
+            policy().release(situation, resolve_.course);
+            if (net_->is_move(situation.last)) resolve_.vetted.clear();
+        }
+        const std::uint64_t seed = seed_for(situation);
+        Decision decision = follow(situation, seed);
+        // A new course may name another move, which is a choice of its own.
+        while (std::ranges::count(resolve_.vetted, decision.transition) == 0 &&
+               list_contenders(situation, decision.transition)) {
+            resolve_.vetted.push_back(decision.transition);
+            const Course& best = contenders_[weigh(situation, derive_seed(seed, resolve_.choices++))].course;
+            if (best.holds == resolve_.course.holds) break;
+            resolve_.course.holds = best.holds;
+            decision = follow(situation, seed);
+            if (!best.holds.empty() && best.holds.back().in_favour_of == decision.transition) {
+                resolve_.vetted.push_back(decision.transition);
+            }
+        }
+        resolve_.course = followed_;
+        resolve_.write(notes);
+        return decision;
+    }
+
+    [[nodiscard]] bool is_replayable() const override {
+        const Controller* base = foresight_.policy().base();
+        return (base == nullptr || base->is_replayable()) && !ages_matter(*net_);
+    }
+
+private:
+    CoursePolicy& policy() { return foresight_.policy(); }
+
+    /// From what the controller sees, and nothing else: runs that are alike so far share their decisions.
+    [[nodiscard]] std::uint64_t seed_for(const Situation& situation) const {
+        std::uint64_t seed = derive_seed(options_.seed, resolve_.choices);
+        for (const Clock& clock : situation.state.clocks)
+            seed = derive_seed(seed + clock.transition, clock.remaining);
+        return seed;
+    }
+
+    /// The decision of the present course. Leaves that as it is, and its successor in `followed_`.
+    Decision follow(const Situation& situation, std::uint64_t seed) {
+        followed_ = resolve_.course;
+        policy().reseed(seed);
+        return policy().decide(situation, followed_);
+    }
+
+    /// The present course comes first. False when there is no other.
+    bool list_contenders(const Situation& situation, TransitionId move) {
+        const TimedState& state = situation.state;
+        const Course& present = resolve_.course;
+        const bool is_race = policy().base() == nullptr;
+        const bool is_contested = move != kNoTransition && policy().is_contested(move);
+        if (!is_contested && present.holds.empty()) return false;
+        contenders_.clear();
+        const auto add = [&](Course course, double errors_to_win) {
+            const auto is_same = [&](const Contender& other) { return other.course.holds == course.holds; };
+            if (std::ranges::none_of(contenders_, is_same))
+                contenders_.push_back({std::move(course), errors_to_win});
+        };
+        const auto favouring = [&](TransitionId favourite) {
+            Course course = present;
+            std::erase_if(course.holds,
+                          [&](const Hold& hold) { return policy().are_rivals(hold.move, favourite); });
+            state.for_each_move([&](TransitionId t, Time) {
+                if (t != favourite && policy().are_rivals(t, favourite))
+                    course.holds.push_back({t, favourite});
+            });
+            return course;
+        };
+        add(is_contested && is_race && has_tied_rival(state, move) ? favouring(move) : present, 0);
+        state.for_each_move([&](TransitionId t, Time wait) {
+            const auto hold = std::ranges::find(present.holds, t, &Hold::move);
+            const bool is_rival = is_contested && t != move && policy().are_rivals(t, move);
+            if (hold == present.holds.end() ? is_rival : hold->in_favour_of == kNoTransition) {
+                const bool lost_a_draw =
+                    is_race && hold == present.holds.end() && wait == state.wait_for(move);
+                add(favouring(t), lost_a_draw ? 0 : kErrorsToSwitch);
+            }
+        });
+        if (is_contested && is_race) {
+            Course course = present;
+            course.holds.push_back({move, kNoTransition});
+            add(std::move(course), kErrorsToSwitch);
+        }
+        return contenders_.size() > 1;
+    }
+
+    bool has_tied_rival(const TimedState& state, TransitionId move) {
+        const Time wait = state.wait_for(move);
+        return std::ranges::any_of(state.clocks, [&](const Clock& clock) {
+            return clock.remaining == wait && clock.transition != move &&
+                   policy().are_rivals(clock.transition, move);
+        });
+    }
+
+    /// Simulates the contenders on common random numbers, dropping those that fall behind. Returns the best.
+    std::size_t weigh(const Situation& situation, std::uint64_t seed) {
+        std::vector<std::size_t> living(contenders_.size());
+        std::iota(living.begin(), living.end(), 0);
+        std::uint64_t spent = 0;
+        for (std::uint64_t sample = 0;
+             sample < options_.samples && spent < options_.budget && living.size() > 1;) {
+            for (const std::size_t i : living) {
+                const Future future = foresight_.simulate(situation, contenders_[i].course,
+                                                          derive_seed(seed, sample), max_firings_);
+                contenders_[i].costs.push_back(future.reached ? future.duration : cost_of_miss_);
+                spent += future.firings;
+            }
+            if (++sample % kFuturesInBatch != 0) continue;
+            const std::size_t leader = leader_of(living);
+            std::erase_if(living, [&](std::size_t i) {
+                const Excess excess = excess_of(contenders_[i], contenders_[leader]);
+                return i != leader && excess.mean >= kErrorsToDrop * excess.error;
+            });
+        }
+        return leader_of(living);
+    }
+
+    /// The least mean cost, with each one's handicap against the present course. The first among equals.
+    [[nodiscard]] std::size_t leader_of(std::span<const std::size_t> living) const {
+        return *std::ranges::min_element(living, {}, [&](std::size_t i) {
+            const Excess excess = excess_of(contenders_[i], contenders_[living.front()]);
+            return excess.mean + (living.front() == 0 ? contenders_[i].errors_to_win * excess.error : 0);
+        });
+    }
+
+    const Net* net_;
+    RolloutOptions options_;
+    Foresight foresight_;
+    std::uint64_t max_firings_;
+    double cost_of_miss_ = 0;
+    Resolve resolve_;
+    Course followed_;
+    std::vector<Contender> contenders_;
+};
+
+}  // namespace
+
+std::unique_ptr<Controller> make_rollout_controller(const Net& net, const ControllerFactory& base,
+                                                    const Pilot& pilot, const RolloutOptions& options) {
+    return std::make_unique<RolloutController>(net, base, pilot, options);
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,116 @@
+#include "sim/rollout/rollout.hpp"
+
+#include "tests/policies/runs.hpp"
+#include "tests/reference/checker.hpp"
+#include "tests/support/call.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/random_net.hpp"
+
+namespace tokenrace::test {
+namespace {
+
+ControllerFactory rollouts_on_race(const Net& net, const RolloutOptions& options = {}) {
+    const Pilot pilot = fly_pilot(net, {}, options.memory, options.seed, 2000);
+    return [&net, pilot, options] { return make_rollout_controller(net, {}, pilot, options); };
+}
+
+}  // namespace
+
+TEST_CASE("rollout keeps a part for the fast machine while that is busy") {
+    const Net net = net_from(R"toml(format = 1
+        [places]
+        todo = 2
+        fast = 1
+        slow = 1
+        on_fast = 0
+        on_slow = 0
+        done = 0
+        [transitions]
+        to_slow = { in = "todo + slow", out = "on_slow" }
+        to_fast = { in = "todo + fast", out = "on_fast" }
+        off_fast = { in = "on_fast", out = "done + fast", rate = 1 }
+        off_slow = { in = "on_slow", out = "done + slow", delay = 20 }
+        [goal]
+        at_least = "2*done"
+    )toml");
+    const RunSample runs = sample_runs(net, rollouts_on_race(net), 500);
+    CHECK(runs.reached == 1);
+    CHECK(runs.mean == Approx(2).margin(5 * runs.error));
+    CHECK(runs.error < 0.1);
+}
+
+TEST_CASE("rollout improves on the race on routing") {
+    const Net net = scenario_net("routing", {{"tasks", 2}});
+    const RunSample race = sample_runs(net, {}, 4000);
+    const RunSample rollout = sample_runs(net, rollouts_on_race(net, {.samples = 24}), 300);
+    CHECK(rollout.reached == 1);
+    CHECK(rollout.mean + 3 * std::hypot(rollout.error, race.error) < race.mean);
+}
+
+TEST_CASE("where the race fails, rollout builds on mpc and avoids the risky route") {
+    const Json json =
+        call("simulate", model_path("spn1"), {{"controller", "rollout"}, {"runs", "20"}, {"rollouts", "16"}})
+            .json;
+    CHECK(json["rollout"]["base"] == "mpc");
+    CHECK(json["outcomes"]["reached"] == 20);
+    CHECK(json["deviation"]["probability"] == 0);
+}
+
+TEST_CASE("rollout's runs obey the rules, and do not depend on the runs before them") {
+    for (std::uint64_t seed = 1; seed <= 25; ++seed) {
+        CAPTURE(seed);
+        const auto net =
+            std::make_shared<const Net>(random_model(seed, {.drawn = static_cast<int>(seed % 2)}));
+        const SimulatorFactory simulators =
+            simulators_for(net, rollouts_on_race(*net, {.samples = 2, .budget = 100}), {.max_firings = 20});
+        std::vector<RunResult> results(3);
+        simulators()->run(0, results);
+        Schedule firings;
+        CHECK(simulators()->trace(2, firings) == results[2]);
+        CHECK(trace_fault(*net, firings).empty());
+    }
+}
+
+TEST_CASE("rollout cannot foresee the plant's luck") {
+    // Two doors, each right with probability 1/2. A controller that shared the plant's stream would always
+    // win.
+    const Net net = net_from(R"toml(format = 1
+        [places]
+        start = 1
+        left = 0
+        right = 0
+        lost = 0
+        done = 0
+        [transitions]
+        go_left = { in = "start", out = "left" }
+        go_right = { in = "start", out = "right" }
+        left_wins = { in = "left", out = "done", rate = 1 }
+        left_loses = { in = "left", out = "lost", rate = 1 }
+        right_loses = { in = "right", out = "lost", rate = 1 }
+        right_wins = { in = "right", out = "done", rate = 1 }
+        [goal]
+        at_least = "done"
+    )toml");
+    CHECK(sample_runs(net, rollouts_on_race(net, {.samples = 1}), 2500).reached == Approx(0.5).margin(0.05));
+}
+
+TEST_CASE("the race's ties follow the weights of the highest priority") {
+    const Net net = net_from(R"toml(format = 1
+        [places]
+        p = 1
+        [transitions]
+        light = { in = "p", out = "p", weight = 1, priority = 2 }
+        heavy = { in = "p", out = "p", weight = 3, priority = 2 }
+        low = { in = "p", out = "p", weight = 9 }
+        late = { in = "p", out = "p", delay = 1, priority = 3 }
+    )toml");
+    RaceOrder race(net);
+    const TimedState state = fresh_state(net, net.initial_marking());
+    std::array<double, 4> shares{};
+    for (int i = 0; i < 10'000; ++i)
+        shares.at(race.choose(state, [](TransitionId) { return false; })) += 1e-4;
+    CHECK(shares[0] == Approx(0.25).margin(5 * std::sqrt(0.25 * 0.75 / 10'000)));
+    CHECK(shares[2] + shares[3] == 0);
+}
+
+}  // namespace tokenrace::test
