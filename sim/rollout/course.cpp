@@ -27,7 +27,7 @@ bool CoursePolicy::are_rivals(TransitionId a, TransitionId b) const {
 }
 
 void CoursePolicy::release(const Situation& situation, Course& course) const {
-    std::erase_if(course.holds, [&](const Hold& hold) {
+    std::erase_if(course.holds, [&](const HeldMove& hold) {
         return are_rivals(hold.move, situation.last) ||
                (hold.in_favour_of != kNoTransition &&
                 !net_->enabled(hold.in_favour_of, situation.state.marking));
@@ -35,7 +35,7 @@ void CoursePolicy::release(const Situation& situation, Course& course) const {
 }
 
 Decision CoursePolicy::decide(const Situation& situation, Course& course) {
-    const auto hold_on = [&](TransitionId t) { return std::ranges::find(course.holds, t, &Hold::move); };
+    const auto hold_on = [&](TransitionId t) { return std::ranges::find(course.holds, t, &HeldMove::move); };
     const auto is_held = [&](TransitionId t) { return hold_on(t) != course.holds.end(); };
     if (base_) {
         Decision decision = base_->decide(situation, course.base_notes);

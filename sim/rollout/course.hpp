@@ -7,15 +7,15 @@
 namespace tokenrace::core {
 
 /// `move` is not to fire before a rival has: a move that takes from one of the same places.
-struct Hold {
+struct HeldMove {
     TransitionId move = kNoTransition;
     TransitionId in_favour_of = kNoTransition;  ///< When set, the hold also ends once this is disabled.
-    friend bool operator==(const Hold&, const Hold&) = default;
+    friend bool operator==(const HeldMove&, const HeldMove&) = default;
 };
 
 /// What the bent policy carries from one decision to the next.
 struct Course {
-    std::vector<Hold> holds;
+    std::vector<HeldMove> holds;
     std::int64_t idle_waits = 0;  ///< Decisions in a row at which only held moves were enabled.
     Notes base_notes;
 };

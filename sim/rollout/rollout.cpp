@@ -34,7 +34,7 @@ struct Resolve {
         vetted.resize(take());
         for (TransitionId& t : vetted) t = static_cast<TransitionId>(take());
         course.holds.resize(take());
-        for (Hold& hold : course.holds)
+        for (HeldMove& hold : course.holds)
             hold = {static_cast<TransitionId>(take()), static_cast<TransitionId>(take())};
         course.base_notes.assign(next, notes.end());
     }
@@ -43,7 +43,7 @@ struct Resolve {
         notes.assign({choices, course.idle_waits, std::ssize(vetted)});
         notes.insert(notes.end(), vetted.begin(), vetted.end());
         notes.push_back(std::ssize(course.holds));
-        for (const Hold& hold : course.holds) notes.insert(notes.end(), {hold.move, hold.in_favour_of});
+        for (const HeldMove& hold : course.holds) notes.insert(notes.end(), {hold.move, hold.in_favour_of});
         notes.insert(notes.end(), course.base_notes.begin(), course.base_notes.end());
     }
 };
@@ -149,7 +149,7 @@ private:
         const auto favouring = [&](TransitionId favourite) {
             Course course = present;
             std::erase_if(course.holds,
-                          [&](const Hold& hold) { return policy().are_rivals(hold.move, favourite); });
+                          [&](const HeldMove& hold) { return policy().are_rivals(hold.move, favourite); });
             state.for_each_move([&](TransitionId t, Time) {
                 if (t != favourite && policy().are_rivals(t, favourite))
                     course.holds.push_back({t, favourite});
@@ -158,7 +158,7 @@ private:
         };
         add(is_contested && is_race && has_tied_rival(state, move) ? favouring(move) : present, 0);
         state.for_each_move([&](TransitionId t, Time wait) {
-            const auto hold = std::ranges::find(present.holds, t, &Hold::move);
+            const auto hold = std::ranges::find(present.holds, t, &HeldMove::move);
             const bool is_rival = is_contested && t != move && policy().are_rivals(t, move);
             if (hold == present.holds.end() ? is_rival : hold->in_favour_of == kNoTransition) {
                 const bool lost_a_draw =
