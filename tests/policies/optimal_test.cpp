@@ -178,7 +178,7 @@ TEST_CASE("runs agree with the expected duration, and no other controller is bet
     for (std::uint64_t seed = 1; seed <= 40; ++seed) {
         CAPTURE(seed);
         const Net net(
-            random_model(seed, {.tokens = 3, .drawn = seed % 8 == 0 ? 1 : 0, .zero_delays = seed % 3 == 0}));
+            random_model(seed, {.drawn = seed % 8 == 0 ? 1 : 0, .tokens = 3, .zero_delays = seed % 3 == 0}));
         const Memory memory = seed % 4 == 1 ? Memory::restart : Memory::keep;
         const OptimalPolicy policy =
             solve_optimal(net, {.memory = memory, .tolerance = 1e-3, .effort = 5000});

@@ -66,7 +66,7 @@ TEST_CASE("a bar spans its times on the axis, and overlapping bars are stacked")
 TEST_CASE("a long Gantt chart is summed up, and its parts show every bar") {
     Gantt gantt{{{"mill", {}}}, {"job"}};
     for (int i = 0; i < 5000; ++i) gantt.rows[0].bars.push_back({1.0 * i, i + 1.0, "cut"});
-    CHECK(parsed_svg({"", "", gantt}).select_nodes("//rect").size() < kWideChart);
+    CHECK(parsed_svg({"", "", gantt}).select_nodes("//rect").size() < static_cast<std::size_t>(kWideChart));
     std::size_t shown = 0;
     for (const TimeWindow& window : detail_windows(gantt)) {
         Canvas canvas(kWideChart);
