@@ -12,7 +12,8 @@ add_library(fuzzed OBJECT ${fuzzed_sources} checks.cpp)
 target_link_libraries(fuzzed PUBLIC tokenrace_commands)
 target_compile_options(fuzzed PUBLIC -O1 -UNDEBUG -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all
                                      -fsanitize=fuzzer-no-link,${fuzz_sanitizers})
-target_link_options(fuzzed PUBLIC -fsanitize=fuzzer,${fuzz_sanitizers})
+target_link_options(fuzzed PUBLIC -fsanitize=fuzzer,${fuzz_sanitizers} LINKER:--allow-multiple-definition)
+set_target_properties(fuzzed PROPERTIES UNITY_BUILD OFF)
 
 # Each <name>_fuzz.cpp is one program, fuzz_<name>.
 file(GLOB fuzz_sources CONFIGURE_DEPENDS *_fuzz.cpp)
