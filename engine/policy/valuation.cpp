@@ -77,7 +77,8 @@ double Valuation::best_lower(NodeId node) const {
     if (graph_->kind(node) != NodeKind::choice) return under_policy(node, &NodeValue::lower);
     double least = kUnbounded;
     for (const Edge& edge : graph_->edges(node)) {
-        if (values_[node].is_kept_by(values_[edge.target]))
+        // Coming straight back gains nothing, and the node's own bound may be stale.
+        if (edge.target != node && values_[node].is_kept_by(values_[edge.target]))
             least = std::min(least, share(edge, &NodeValue::lower));
     }
     return least;

@@ -12,8 +12,12 @@ namespace {
 constexpr double kYTickSpacing = 36;
 
 AxisScale::Tick tick_at(double value) {
-    const bool plain = std::abs(value) < 1e7;
-    return {value, value == 0 ? "0" : plain ? fmt::format("{:.10g}", value) : fmt::format("{:.6g}", value)};
+    if (value == 0) return {value, "0"};
+    const std::string exact = fmt::format("{:.12g}", value);
+    const std::string brief = fmt::format("{:.6g}", value);
+    const double digits = std::abs(value) / std::pow(10.0, std::floor(std::log10(std::abs(value))) - 5);
+    const bool is_round = std::abs(digits - std::round(digits)) < 1e-6;
+    return {value, std::abs(value) >= 1e7 && is_round ? brief : exact};
 }
 
 }  // namespace

@@ -28,6 +28,7 @@ bool CoursePolicy::are_rivals(TransitionId a, TransitionId b) const {
 
 void CoursePolicy::release(const Situation& situation, Course& course) const {
     std::erase_if(course.holds, [&](const HeldMove& hold) {
+        if (hold.lasting) return false;
         return are_rivals(hold.move, situation.last) ||
                (hold.in_favour_of != kNoTransition &&
                 !net_->enabled(hold.in_favour_of, situation.state.marking));
@@ -39,7 +40,10 @@ Decision CoursePolicy::decide(const Situation& situation, Course& course) {
     const auto is_held = [&](TransitionId t) { return hold_on(t) != course.holds.end(); };
     if (base_) {
         Decision decision = base_->decide(situation, course.base_notes);
-        if (is_held(decision.transition)) decision.transition = hold_on(decision.transition)->in_favour_of;
+        if (!is_held(decision.transition)) return decision;
+        TransitionId instead = hold_on(decision.transition)->in_favour_of;
+        if (situation.state.wait_for(instead) == kNever) instead = race_.choose(situation.state, is_held);
+        if (instead != kNoTransition) decision.transition = instead;
         return decision;
     }
     const TransitionId move = race_.choose(situation.state, is_held);

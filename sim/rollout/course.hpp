@@ -10,6 +10,7 @@ namespace tokenrace::core {
 struct HeldMove {
     TransitionId move = kNoTransition;
     TransitionId in_favour_of = kNoTransition;  ///< When set, the hold also ends once this is disabled.
+    bool lasting = false;  ///< Nothing ends the hold but a later choice, or the lack of other work.
     friend bool operator==(const HeldMove&, const HeldMove&) = default;
 };
 

@@ -35,7 +35,7 @@ struct Resolve {
         for (TransitionId& t : vetted) t = static_cast<TransitionId>(take());
         course.holds.resize(take());
         for (HeldMove& hold : course.holds)
-            hold = {static_cast<TransitionId>(take()), static_cast<TransitionId>(take())};
+            hold = {static_cast<TransitionId>(take()), static_cast<TransitionId>(take()), take() != 0};
         course.base_notes.assign(next, notes.end());
     }
 
@@ -43,7 +43,8 @@ struct Resolve {
         notes.assign({choices, course.idle_waits, std::ssize(vetted)});
         notes.insert(notes.end(), vetted.begin(), vetted.end());
         notes.push_back(std::ssize(course.holds));
-        for (const HeldMove& hold : course.holds) notes.insert(notes.end(), {hold.move, hold.in_favour_of});
+        for (const HeldMove& hold : course.holds)
+            notes.insert(notes.end(), {hold.move, hold.in_favour_of, hold.lasting ? 1 : 0});
         notes.insert(notes.end(), course.base_notes.begin(), course.base_notes.end());
     }
 };
@@ -148,28 +149,38 @@ private:
         };
         const auto favouring = [&](TransitionId favourite) {
             Course course = present;
-            std::erase_if(course.holds,
-                          [&](const HeldMove& hold) { return policy().are_rivals(hold.move, favourite); });
-            state.for_each_move([&](TransitionId t, Time) {
-                if (t != favourite && policy().are_rivals(t, favourite))
-                    course.holds.push_back({t, favourite});
+            std::erase_if(course.holds, [&](const HeldMove& hold) {
+                return hold.move == favourite || (!hold.lasting && policy().are_rivals(hold.move, favourite));
             });
+            state.for_each_move([&](TransitionId t, Time) {
+                if (t != favourite && policy().are_rivals(t, favourite) &&
+                    std::ranges::count(course.holds, t, &HeldMove::move) == 0) {
+                    course.holds.push_back({t, favourite});
+                }
+            });
+            return course;
+        };
+        const auto holding = [&](HeldMove hold) {
+            Course course = present;
+            std::erase_if(course.holds, [&](const HeldMove& other) { return other.move == hold.move; });
+            course.holds.push_back(hold);
             return course;
         };
         add(is_contested && is_race && has_tied_rival(state, move) ? favouring(move) : present, 0);
         state.for_each_move([&](TransitionId t, Time wait) {
             const auto hold = std::ranges::find(present.holds, t, &HeldMove::move);
             const bool is_rival = is_contested && t != move && policy().are_rivals(t, move);
-            if (hold == present.holds.end() ? is_rival : hold->in_favour_of == kNoTransition) {
+            if (hold == present.holds.end() ? is_rival
+                                            : hold->lasting || hold->in_favour_of == kNoTransition) {
                 const bool lost_a_draw =
                     is_race && hold == present.holds.end() && wait == state.wait_for(move);
                 add(favouring(t), lost_a_draw ? 0 : kErrorsToSwitch);
             }
+            if (is_rival && !is_race) add(holding({move, t, true}), kErrorsToSwitch);
         });
         if (is_contested && is_race) {
-            Course course = present;
-            course.holds.push_back({move, kNoTransition});
-            add(std::move(course), kErrorsToSwitch);
+            for (const bool lasting : {false, true})
+                add(holding({move, kNoTransition, lasting}), kErrorsToSwitch);
         }
         return contenders_.size() > 1;
     }

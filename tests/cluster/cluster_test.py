@@ -170,14 +170,18 @@ class ClusterTest(unittest.TestCase):
         self.launcher.write("study.toml", STUDY.format(runs=100))
         self.answer("run study.toml")
         results = self.folder / "results"
-        before = {file.name: file.read_bytes() for file in results.iterdir()}
+
+        def contents() -> dict[Any, bytes]:
+            return {file: file.read_bytes() for file in results.rglob("*") if file.is_file()}
+
+        before = contents()
         self.launcher.write("study.toml", STUDY.format(runs=200))
 
         def assert_refused(message: str, **options: Any) -> None:
             done = self.launcher.run("run study.toml --resume", **options)
             self.assertEqual(done.returncode, 2)
             self.assertIn(message, done.stderr)
-            self.assertEqual({file.name: file.read_bytes() for file in results.iterdir()}, before)
+            self.assertEqual(contents(), before)
 
         assert_refused("checkpoint.json: cannot write it: File too large",
                        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)))

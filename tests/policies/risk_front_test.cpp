@@ -46,7 +46,7 @@ TEST_CASE("the front of the unbounded spn1 ends") {
 
 TEST_CASE("the front equals that of all plans on random nets") {
     int with_a_trade = 0;
-    for (std::uint64_t seed = 1; seed <= 120; ++seed) {
+    for (std::uint64_t seed = 1; seed <= 400; ++seed) {
         CAPTURE(seed);
         const Net net(random_model(seed, {.tokens = 3, .constraints = seed % 3 == 0}));
         const auto expected = front_of_all_plans(net.model());
@@ -99,7 +99,7 @@ TEST_CASE("a risk that no plan meets is answered with the least there is") {
 
 TEST_CASE("a front cut short says so and proves nothing false") {
     const Net net = scenario_net("spn2");
-    const RiskFront front = find_risk_front(net, {.max_states = 600});
+    const RiskFront front = find_risk_front(net, {.max_states = 100});
     CHECK(front.limit == "--max-states");
     CHECK(front.proved < 4);
     CHECK(net.scale().units(front.lower_bound) <= 27);

@@ -102,7 +102,7 @@ TEST_CASE("a study's answer names the fastest column, its lead and its risk") {
                     "2 } }]") ==
           "'quick' is the fastest. It takes 2, which is 3 less than 'slow', and none of its runs is "
           "disturbed.");
-    CHECK_THAT(answer_of("sweep = { rate = [0.1, 1, 10] }\n"
+    CHECK_THAT(answer_of("sweep = { set.rate = [0.1, 1, 10] }\n"
                          "columns = [{ label = 'sure', set = { fixed = 5 } }, { label = 'chancy', set = { "
                          "direct = 0 } }]"),
                mentions("'chancy' is the fastest in 2 of 3 rows, 'sure' in 1. The lead is widest at "

@@ -149,16 +149,17 @@ TEST_CASE("the tree bound does not load one job with tasks that a plan can share
 }
 
 TEST_CASE("a search that meets a limit returns its best plan and bound") {
-    for (const std::string planner : {"auto", "astar", "dijkstra"}) {
+    const Json best = answer("plan", square_shop(6, 1));
+    REQUIRE(best["optimal"] == true);
+    for (const auto& [planner, limit] : {std::pair<std::string, std::string>{"auto", "max-expanded"},
+                                         {"astar", "max-states"},
+                                         {"dijkstra", "max-states"}}) {
         CAPTURE(planner);
-        const Json plan =
-            call("plan", model_path("structured_fms_supervised"),
-                 {{"planner", planner}, {"set", "n1=20"}, {"set", "n2=20"}, {"max-states", "20"}})
-                .json;
-        CHECK(plan["lower_bound"] <= 101);
-        CHECK(plan["makespan"] >= 101);
+        const Json plan = answer("plan", square_shop(6, 1), {{"planner", planner}, {limit, "2"}});
+        CHECK(plan["lower_bound"] <= best["makespan"]);
+        CHECK(plan["makespan"] >= best["makespan"]);
         CHECK(plan["optimal"] == false);
-        CHECK_THAT(plan["note"].get<std::string>(), mentions("--max-states"));
+        CHECK_THAT(plan["note"].get<std::string>(), mentions("--" + limit));
     }
     const Json hurried = answer("plan", square_shop(8, 1), {{"time-limit", "0"}});
     CHECK(hurried["stopped_by_time_limit"] == true);

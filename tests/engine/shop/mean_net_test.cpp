@@ -175,9 +175,10 @@ TEST_CASE("Table I of Hayane and Lefebvre, on the paper's net and on the shop") 
           Approx(2 + 6.56198 + 3 + 2 * 27.1035 + 3).margin(0.001));
 }
 
-TEST_CASE("the best job for one task changes near 0.28 and 0.47") {
+TEST_CASE("the best job for one task changes near 0.28 and 0.48") {
+    // Job 3 takes 11 + (exp(2 l) - 1)(1 / l + 1), which passes the 16 of job 2 at l = 0.4834.
     for (const auto& [lambda_o, first_operation] :
-         {std::pair{0.27, "op1"}, {0.29, "op11"}, {0.46, "op11"}, {0.48, "op6"}}) {
+         {std::pair{0.27, "op1"}, {0.29, "op11"}, {0.483, "op11"}, {0.484, "op6"}}) {
         CAPTURE(lambda_o);
         CHECK(routing_plan(model_path("routing"), 0, lambda_o, 1).at("routing").at(first_operation) == 1);
     }
