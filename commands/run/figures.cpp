@@ -58,6 +58,7 @@ std::uint64_t count_at(const Json& json, std::string_view key) {
 }
 
 std::string caveat(const Json& result, std::string_view show) {
+    if (show == "found") return "";  // the figure itself says whether there was an answer
     const std::uint64_t runs = count_at(result, "runs");
     if (const Json* error = at_dotted(result, "error"); error != nullptr && error->is_string()) {
         return error->get<std::string>();

@@ -34,10 +34,13 @@ constexpr std::size_t kMostLegendEntries = 24;
 /// Of the character that starts with `byte`, at 12 pixels; 0 for a byte within a character.
 double letter_width(char byte) {
     const auto code = static_cast<unsigned char>(byte);
-    if (code >= 0xE3) return 12;  // East Asian scripts and emoji
+    if (code >= 0xE3 || byte == '@') return 12;  // East Asian scripts and emoji
     if (code >= 0x80) return code >= 0xC0 ? 8 : 0;
     if (std::string_view(" .,:;'|!ijltfI()[]").find(byte) != std::string_view::npos) return 4;
-    return (byte >= 'A' && byte <= 'Z') || byte == 'm' || byte == 'w' || byte == '%' ? 9.5 : 7.6;
+    return (byte >= 'A' && byte <= 'Z') ||
+                   std::string_view("mw%<>&#+=~^").find(byte) != std::string_view::npos
+               ? 9.8
+               : 7.6;
 }
 
 }  // namespace

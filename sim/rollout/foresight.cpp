@@ -6,6 +6,8 @@
 namespace tokenrace::core {
 namespace {
 
+/// A firing costs as much as the calendar is long, so a future whose tokens multiply is cut off early.
+constexpr std::uint64_t kClocksForEachFiring = 64;
 constexpr int kPilotRuns = 32;
 /// A pilot gives up after this many runs that all missed the goal.
 constexpr int kHopelessPilotRuns = 4;
@@ -19,7 +21,11 @@ Future Foresight::simulate(const Situation& situation, const Course& course, std
     policy_.reseed(derive_seed(seed, 1));
     course_ = course;
     Future future;
-    for (TransitionId last = situation.last; future.firings < max_firings && !future.reached;) {
+    std::uint64_t clocks_seen = 0;
+    for (TransitionId last = situation.last; !future.reached;) {
+        clocks_seen += plant_.state().clocks.size();
+        future.cut_off = future.firings == max_firings || clocks_seen > kClocksForEachFiring * max_firings;
+        if (future.cut_off) break;
         const Situation here{plant_.state(), last, situation.now + plant_.now(),
                              policy_.base() != nullptr ? plant_.ages() : std::span<const ClockAge>(), seed};
         if (future.firings > 0) policy_.release(here, course_);

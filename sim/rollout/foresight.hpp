@@ -8,6 +8,7 @@ namespace tokenrace::core {
 
 struct Future {
     bool reached = false;
+    bool cut_off = false;
     double duration = 0;  ///< From the present, in the model's time unit.
     std::uint64_t firings = 0;
 };

@@ -80,6 +80,7 @@ public:
         : net_(&net),
           options_(options),
           foresight_(net, options.memory, base ? base() : nullptr),
+          pilot_firings_(pilot.most_firings),
           max_firings_(std::max(kLongestFuture * pilot.most_firings, kLeastFiringLimit)) {
         double length = pilot.duration;
         for (const TransitionId t : net.moves()) length = std::max(length, net.scale().units(net.delay(t)));
@@ -193,6 +194,26 @@ private:
         });
     }
 
+    /// Gives each of `living` one more future, and drops one that goes on far longer than the first needed to
+    /// reach the goal: it may never end. Returns the firings simulated.
+    std::uint64_t sample_futures(const Situation& situation, std::uint64_t seed,
+                                 std::vector<std::size_t>& living) {
+        std::uint64_t spent = 0;
+        std::uint64_t limit = max_firings_;
+        std::size_t kept = 0;
+        for (const std::size_t i : living) {
+            const Future future = foresight_.simulate(situation, contenders_[i].course, seed, limit);
+            contenders_[i].costs.push_back(future.reached ? future.duration : cost_of_miss_);
+            spent += future.firings;
+            if (future.cut_off && limit < max_firings_) continue;
+            if (kept == 0 && future.reached)
+                limit = std::min(limit, kLongestFuture * future.firings + pilot_firings_);
+            living[kept++] = i;
+        }
+        living.resize(kept);
+        return spent;
+    }
+
     /// Simulates the contenders on common random numbers, dropping those that fall behind. Returns the best.
     std::size_t weigh(const Situation& situation, std::uint64_t seed) {
         std::vector<std::size_t> living(contenders_.size());
@@ -200,12 +221,7 @@ private:
         std::uint64_t spent = 0;
         for (std::uint64_t sample = 0;
              sample < options_.samples && spent < options_.budget && living.size() > 1;) {
-            for (const std::size_t i : living) {
-                const Future future = foresight_.simulate(situation, contenders_[i].course,
-                                                          derive_seed(seed, sample), max_firings_);
-                contenders_[i].costs.push_back(future.reached ? future.duration : cost_of_miss_);
-                spent += future.firings;
-            }
+            spent += sample_futures(situation, derive_seed(seed, sample), living);
             if (++sample % kFuturesInBatch != 0) continue;
             const std::size_t leader = leader_of(living);
             std::erase_if(living, [&](std::size_t i) {
@@ -227,6 +243,7 @@ private:
     const Net* net_;
     RolloutOptions options_;
     Foresight foresight_;
+    std::uint64_t pilot_firings_;
     std::uint64_t max_firings_;
     double cost_of_miss_ = 0;
     Resolve resolve_;

@@ -197,7 +197,7 @@ class ClusterTest(unittest.TestCase):
         done = self.launcher.run("run study.toml --resume")
         self.assertEqual(done.returncode, 2)
         self.assertIn("No space left on device", done.stderr)
-        self.assertEqual((results / "results.csv").read_bytes(), before["results.csv"])
+        self.assertEqual((results / "results.csv").read_bytes(), before[results / "results.csv"])
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ TEST_CASE("rollout keeps a part for the fast machine while that is busy") {
 }
 
 TEST_CASE("rollout improves on the race on routing") {
-    const Net net = scenario_net("routing", {{"tasks", 2}});
+    const Net net = scenario_net("routing", {{"lambda_r", 0.6}, {"lambda_o", 0.6}});
     const RunSample race = sample_runs(net, {}, 4000);
     const RunSample rollout = sample_runs(net, rollouts_on_race(net, {.samples = 24}), 300);
     CHECK(rollout.reached == 1);
