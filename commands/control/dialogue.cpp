@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "engine/support/interrupt.hpp"
 #include "engine/support/spelling.hpp"
 #include "io/output/json.hpp"
@@ -9,6 +11,17 @@
 
 namespace tokenrace::core {
 namespace {
+
+/// The number of fewest decimals that stands for the same tick, so that a reported 1.6 comes back as 1.6.
+double shortest_decimal(const TimeScale& scale, Time time) {
+    const double exact = scale.units(time);
+    double power = 1;
+    for (int decimals = 0; decimals <= 15; ++decimals, power *= 10) {
+        const double rounded = std::round(exact * power) / power;
+        if (scale.ticks(rounded) == time) return rounded;
+    }
+    return exact;
+}
 
 constexpr std::string_view kLineExample = R"({"transition": "T1", "time": 2.5})";
 
@@ -68,9 +81,9 @@ std::string ControlDialogue::advice() const {
                                             : "wait";
     Json reply{{"format", kResultFormat},
                {"status", status},
-               {"now", net_->scale().units(run_.now())},
+               {"now", shortest_decimal(net_->scale(), run_.now())},
                {"transition", fires ? Json(net_->name(decision.transition)) : Json()},
-               {"due", fires ? Json(net_->scale().units(due)) : Json()}};
+               {"due", fires ? Json(shortest_decimal(net_->scale(), due)) : Json()}};
     if (decision.guessed) reply["guessed"] = true;
     return one_line(reply);
 }

@@ -226,6 +226,8 @@ private:
             const std::size_t leader = leader_of(living);
             std::erase_if(living, [&](std::size_t i) {
                 const Excess excess = excess_of(contenders_[i], contenders_[leader]);
+                // A lead that has never varied may just not have met its rare failure yet.
+                if (excess.mean > 0 && excess.error <= 1e-9 * excess.mean) return false;
                 return i != leader && excess.mean >= kErrorsToDrop * excess.error;
             });
         }
