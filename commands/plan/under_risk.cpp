@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "commands/figures/plan.hpp"
+#include "commands/figures/report.hpp"
 #include "commands/plan/describe.hpp"
 #include "commands/plan/planners.hpp"
 #include "engine/policy/risk_front.hpp"
@@ -65,7 +67,7 @@ PlanResult first_of(const Net& net, const RiskFront& front, const FrontOptions& 
 
 void add_front(const Net& net, const RiskFront& front, Result& result) {
     Json points = Json::array();
-    Table table{"Makespan against risk", {"makespan", "risk", "exposure", "firings", "proved"}, {}};
+    Table table{"The front", {"makespan", "risk", "exposure", "firings", "proved"}, {}};
     for (const auto& [plan, exposure] : front.plans) {
         const double time = net.scale().units(makespan(plan));
         const bool is_proved = points.size() < front.proved;
@@ -125,6 +127,8 @@ Result plan_under_risk(const Problem& problem, const Request& request) {
                                                request.text("max-risk"), result.document.headline);
     } else {
         add_front(net, front, result);
+        auto& blocks = result.document.blocks;
+        if (wants_figures(request)) blocks.insert(blocks.begin(), front_chart(result.json["pareto"]));
     }
     return result;
 }

@@ -33,7 +33,8 @@ summary { cursor: pointer; }
 figure { margin: 0; }
 svg { display: block; max-width: 100%; height: auto; }
 .fixed { max-height: 90vh; }
-.fixed svg { min-width: calc(.92 * var(--width)); }
+.fixed svg { max-height: 88vh; cursor: zoom-in; }
+.enlarged .fixed svg { min-width: var(--width); max-height: none; cursor: zoom-out; }
 .narrow { display: none; }
 button { padding: 0; font: inherit; color: #0063a0; background: none; border: 0; text-decoration: underline; cursor: pointer; }
 output { display: block; color: #222; }
@@ -46,7 +47,6 @@ footer { margin-top: 3em; }
 @media print {
   details, button { display: none; }
   .long, .fixed { max-height: none; }
-  .fixed svg { min-width: 0; }
   figure { break-inside: avoid; }
 }
 )css";
@@ -66,6 +66,7 @@ for (const figure of document.querySelectorAll('figure')) {
   figure.querySelector('figcaption').append(' ', save, value);
   // A touch screen has no hover, so a tap shows the same text.
   figure.onclick = event => {
+    if (event.target.closest('.fixed')) figure.classList.toggle('enlarged');
     const title = event.target.querySelector(':scope > title');
     value.textContent = title ? title.textContent.replaceAll('\n', '; ') : '';
   };
