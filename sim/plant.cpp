@@ -125,17 +125,6 @@ TransitionId Plant::step(TransitionId choice) {
     return fired;
 }
 
-TransitionId Plant::race_choice() {
-    Time soonest = kNever;
-    tied_.clear();
-    state_.for_each_move([&](TransitionId t, Time wait) {
-        if (wait < soonest) tied_.clear();
-        soonest = std::min(soonest, wait);
-        if (wait == soonest) tied_.push_back(t);
-    });
-    return tied_.empty() ? kNoTransition : draw_among_tied();
-}
-
 std::span<const ClockAge> Plant::ages() {
     ages_.clear();
     for (const DrawnClock& clock : clocks_) ages_.push_back({clock.transition, now_ - clock.started});

@@ -26,9 +26,6 @@ public:
     /// before the limit on time.
     TransitionId step(TransitionId choice);
 
-    /// The move that the race would pick here; kNoTransition when none is enabled.
-    [[nodiscard]] TransitionId race_choice();
-
     [[nodiscard]] const TimedState& state() const { return state_; }
     [[nodiscard]] Time now() const { return now_; }
     /// Valid until the next call.

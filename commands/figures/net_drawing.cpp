@@ -15,10 +15,10 @@ void add_net_drawing(Document& document, const Model& model) {
             "Graphviz.",
             count_text(model.places.size(), "place"), count_text(model.transitions.size(), "transition")));
     }
-    document.add(
-        Chart{"The net: " + model.name,
-              "Uncontrollable transitions are dashed and orange. The goal's places have a double outline.",
-              Drawing{write_dot(model)}});
+    document.add(Chart{"The net: " + model.name,
+                       "Uncontrollable transitions are dashed and orange. The goal's places have a double "
+                       "outline. Click to enlarge.",
+                       Drawing{write_dot(model)}});
 }
 
 }  // namespace tokenrace::core

@@ -7,6 +7,7 @@
 #include "engine/control/prospects.hpp"
 #include "sim/batch.hpp"
 #include "sim/plant.hpp"
+#include "sim/race_order.hpp"
 #include "tests/engine/shop/fixtures.hpp"
 #include "tests/reference/checker.hpp"
 #include "tests/support/random_net.hpp"
@@ -116,12 +117,15 @@ TEST_CASE("the plan controller goes on after moves that it did not choose") {
     for (std::uint64_t number = 0; number < 30; ++number) {
         Plant plant(net, Memory::keep);
         plant.start(Stream(1, number));
+        RaceOrder race(net);
         Notes notes;
         TransitionId last = kNoTransition;
         for (std::uint64_t step = 0; !net.is_goal(plant.state().marking); ++step) {
             // A new object each time: the notes are all that it may carry.
             const Decision decision = make_plan_controller(book)->decide({plant.state(), last}, notes);
-            last = plant.step(step % 15 == number % 15 ? plant.race_choice() : decision.transition);
+            last = plant.step(step % 15 == number % 15
+                                  ? race.choose(plant.state(), [](TransitionId) { return false; })
+                                  : decision.transition);
             REQUIRE((last != kNoTransition && step < 2000));
         }
     }
