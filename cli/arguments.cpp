@@ -44,8 +44,13 @@ void refuse_extras(const CLI::App& command, const CommandSpec& spec) {
         std::vector<std::string> flags;
         for (const OptionSpec& option : spec.options) flags.push_back("--" + option.name);
         const std::string flag = extra.substr(0, extra.find('='));
-        throw InputError(
-            fmt::format("'{}' is not an option of {}.{}", flag, spec.name, did_you_mean(flag, flags)));
+        std::string hint = if_misspelt(flag, flags);
+        if (hint.empty()) hint = fmt::format(" See tokenrace {} --help.", spec.name);
+        for (const Command* other : all_commands()) {
+            if (flag.starts_with("--") && other->spec.option(flag.substr(2)) != nullptr)
+                hint = fmt::format(" It is one of {}.", other->spec.name);
+        }
+        throw InputError(fmt::format("'{}' is not an option of {}.{}", flag, spec.name, hint));
     }
 }
 

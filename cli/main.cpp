@@ -2,6 +2,7 @@
 
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
+#include "cli/outputs.hpp"
 #include "commands/cluster/cluster.hpp"
 #include "commands/figures/report.hpp"
 #include "commands/frame/execute.hpp"
@@ -18,7 +19,7 @@ void print_output(const std::string& text) {
 }
 
 Status answer(const Request& request) {
-    check_report_path(request);
+    check_output_paths(request);
     Session session;
     attach_console(session);
     catch_interrupts();

@@ -22,7 +22,16 @@ ClosedLoop::ClosedLoop(const Net& net, Controller& controller, const RunOptions&
       controller_(&controller),
       options_(options),
       plant_(net, options.memory),
-      watch_(net, options, false) {}
+      watch_(net, options, false),
+      looks_for_repeats_(controller.is_replayable() &&
+                         std::ranges::any_of(net.uncontrollables(),
+                                             [&](TransitionId t) { return net.role(t) == Role::drawn; })) {}
+
+ClosedLoop::Moment ClosedLoop::moment(TransitionId last) {
+    Moment now{plant_.chances(), last, plant_.state(), notes_, {}};
+    for (const ClockAge& clock : plant_.ages()) now.ages.push_back(clock.age);
+    return now;
+}
 
 RunResult ClosedLoop::run(std::uint64_t number, Schedule* trace) {
     const Net& net = *net_;
@@ -36,6 +45,7 @@ RunResult ClosedLoop::run(std::uint64_t number, Schedule* trace) {
     };
     std::uint64_t next_check = watch_.next_check(0);
     Time checked_at = 0;
+    std::optional<Moment> earlier;
     for (TransitionId last = kNoTransition;;) {
         const TimedState& state = plant_.state();
         if (const auto outcome = outcome_at(net, state.marking)) return ended(*outcome);
@@ -50,6 +60,10 @@ RunResult ClosedLoop::run(std::uint64_t number, Schedule* trace) {
                 return ended(*outcome);
             }
             next_check = watch_.next_check(result.firings);
+            if (looks_for_repeats_) earlier = moment(last);
+        } else if (earlier && earlier->chances == plant_.chances() && earlier->last == last &&
+                   *earlier == moment(last)) {
+            return ended(Outcome::cut_off);
         }
         result.guesses += decision.guessed ? 1 : 0;
         last = plant_.step(decision.transition);

@@ -15,11 +15,23 @@ public:
     [[nodiscard]] RunResult run(std::uint64_t number, Schedule* trace);
 
 private:
+    /// A run that has the same one twice will go round for ever, since chance had no say in between.
+    struct Moment {
+        std::uint64_t chances;
+        TransitionId last;
+        TimedState state;
+        Notes notes;
+        std::vector<Time> ages;
+        friend bool operator==(const Moment&, const Moment&) = default;
+    };
+    [[nodiscard]] Moment moment(TransitionId last);
+
     const Net* net_;
     Controller* controller_;
     RunOptions options_;
     Plant plant_;
     RunWatch watch_;
+    bool looks_for_repeats_;  // not where Replay serves, whose results must be the same
     Notes notes_;
 };
 

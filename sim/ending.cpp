@@ -2,6 +2,7 @@
 
 #include "engine/search/marking_table.hpp"
 #include "engine/support/interrupt.hpp"
+#include "sim/chance.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -9,6 +10,7 @@ namespace {
 /// A search may try one firing for this many that the run has made.
 constexpr std::uint64_t kFiringsPerTrial = 256;
 constexpr std::uint64_t kTrialsWhenSuspect = 20'000;
+constexpr std::size_t kMostTransitionsSolved = 300;
 
 std::vector<TransitionId> active_transitions(const Net& net) {
     std::vector<TransitionId> active(net.moves().begin(), net.moves().end());
@@ -31,8 +33,39 @@ Outcome outcome_when_race_stops(const Net& net, MarkingView marking) {
 RunWatch::RunWatch(const Net& net, const RunOptions& options, bool is_race)
     : net_(&net), max_firings_(options.max_firings), active_(active_transitions(net)), dead_(net, active_) {
     for (const TransitionId t : active_) {
-        if (is_race && net.role(t) != Role::exponential && net.delay(t) == 0) instant_.push_back(t);
+        if (has_fixed_wait(net, t) && net.delay(t) == 0 && (is_race || !net.is_move(t)))
+            instant_.push_back(t);
     }
+}
+
+// A transition that is due at once goes before every exponential one, and before those of lower rank.
+std::optional<std::int64_t> RunWatch::rank_to_match(MarkingView marking) const {
+    std::optional<std::int64_t> rank;
+    for (const TransitionId t : instant_) {
+        if (net_->enabled(t, marking)) rank = std::max(rank, std::optional(tie_rank(*net_, t)));
+    }
+    return rank;
+}
+
+// Some transition stays enabled for good, and the state equation rules the goal out.
+bool RunWatch::is_plainly_endless(MarkingView marking) {
+    const Net& net = *net_;
+    if (net.goal_kind() == Goal::Kind::deadlock || !net.model().constraints.empty() ||
+        active_.size() > kMostTransitionsSolved)
+        return false;
+    const auto dead = dead_.at(marking);
+    const auto may_fall = [&](const Arc& arc) { return dead_.may_fall(arc.place); };
+    const auto may_rise = [&](const Arc& arc) { return dead_.may_rise(arc.place); };
+    const auto stays_enabled = [&](TransitionId t) {
+        return net.enabled(t, marking) && std::ranges::none_of(net.inputs(t), may_fall) &&
+               std::ranges::none_of(net.reads(t), may_fall) &&
+               std::ranges::none_of(net.inhibitors(t), may_rise);
+    };
+    if (std::ranges::none_of(active_, stays_enabled)) return false;
+    if (!equation_)
+        equation_ =
+            std::make_unique<StateEquation>(net, active_, std::vector<std::int64_t>(active_.size(), 1));
+    return !equation_->minimum(marking, 0, dead);
 }
 
 // No move can ever fire, and some place can never come to hold what the goal asks.
@@ -49,31 +82,35 @@ bool RunWatch::is_plainly_blocked(MarkingView marking) {
     return false;
 }
 
-std::optional<Outcome> RunWatch::circles(MarkingView marking, std::span<const TransitionId> transitions,
-                                         std::uint64_t work) const {
+std::optional<Outcome> RunWatch::circles(MarkingView marking, std::uint64_t work) const {
     struct Nothing {};
     std::uint64_t trials = work / (1 + marking.size() / 32);
     if (trials == 0) return std::nullopt;
     MarkingTable<Nothing> met(net_->place_count());
     met.id_of(marking);
     Marking next;
-    bool moves_fire = false;
+    bool is_blocked = true;
     for (StateId id = 0; id < met.size(); ++id) {
         met.load(id, next);
-        if (outcome_at(*net_, next) || !net_->any_enabled(transitions, next)) return std::nullopt;
-        for (const TransitionId t : transitions) {
+        if (outcome_at(*net_, next) || !net_->any_enabled(active_, next)) return std::nullopt;
+        const std::optional<std::int64_t> rank = rank_to_match(next);
+        for (const TransitionId t : active_) {
             if (!net_->enabled(t, next)) continue;
+            if (rank && (net_->role(t) == Role::exponential || tie_rank(*net_, t) < *rank)) {
+                is_blocked = is_blocked && !net_->is_move(t);
+                continue;
+            }
             const auto overflows = [&](const Arc& arc) {
                 return std::int64_t{next[arc.place]} + arc.weight > kMaxTokens;
             };
             if (trials-- == 0 || std::ranges::any_of(net_->changes(t), overflows)) return std::nullopt;
-            moves_fire = moves_fire || net_->is_move(t);
+            is_blocked = is_blocked && !net_->is_move(t);
             net_->fire(t, next);
             met.id_of(next);
             net_->unfire(t, next);
         }
     }
-    return moves_fire || transitions.size() < active_.size() ? Outcome::cut_off : Outcome::blocked;
+    return is_blocked ? Outcome::blocked : Outcome::cut_off;
 }
 
 std::optional<Outcome> RunWatch::check(MarkingView marking, std::uint64_t firings, bool time_stood_still) {
@@ -82,10 +119,12 @@ std::optional<Outcome> RunWatch::check(MarkingView marking, std::uint64_t firing
     if (is_plainly_blocked(marking)) return Outcome::blocked;
     if (firings >= max_firings_) {
         if (net_->any_enabled(net_->moves(), marking)) return Outcome::cut_off;
-        return circles(marking, active_, kTrialsWhenSuspect).value_or(Outcome::cut_off);
+        return circles(marking, kTrialsWhenSuspect).value_or(Outcome::cut_off);
     }
-    if (const auto outcome = circles(marking, active_, firings / kFiringsPerTrial)) return outcome;
-    return time_stood_still ? circles(marking, instant_, firings / 8) : std::nullopt;
+    if (const auto outcome = circles(marking, firings / (time_stood_still ? 8 : kFiringsPerTrial)))
+        return outcome;
+    if (!is_plainly_endless(marking)) return std::nullopt;
+    return net_->any_enabled(net_->moves(), marking) ? Outcome::cut_off : Outcome::blocked;
 }
 
 }  // namespace tokenrace::core

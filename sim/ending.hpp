@@ -4,6 +4,7 @@
 #include <bit>
 #include <optional>
 
+#include "engine/bounds/state_equation.hpp"
 #include "engine/net/dead_transitions.hpp"
 #include "sim/simulator.hpp"
 
@@ -46,15 +47,16 @@ private:
     static constexpr std::uint64_t kFirstCheck = 1024;
 
     [[nodiscard]] bool is_plainly_blocked(MarkingView marking);
-    /// The outcome if `transitions` can only circle among markings that are no end, found within `work`.
-    [[nodiscard]] std::optional<Outcome> circles(MarkingView marking,
-                                                 std::span<const TransitionId> transitions,
-                                                 std::uint64_t work) const;
+    [[nodiscard]] bool is_plainly_endless(MarkingView marking);
+    [[nodiscard]] std::optional<std::int64_t> rank_to_match(MarkingView marking) const;
+    /// The outcome if the run can only circle among markings that are no end, found within `work`.
+    [[nodiscard]] std::optional<Outcome> circles(MarkingView marking, std::uint64_t work) const;
 
     const Net* net_;
     std::uint64_t max_firings_;
     std::vector<TransitionId> active_, instant_;
     DeadTransitions dead_;
+    std::unique_ptr<StateEquation> equation_;  // built on first use
 };
 
 }  // namespace tokenrace::core

@@ -49,6 +49,7 @@ void Plant::update_drawn_clocks() {
 
 TransitionId Plant::draw_among_tied() {
     if (tied_.size() == 1) return tied_.front();
+    ++chances_;
     const auto rank = [&](TransitionId t) { return tie_rank(*net_, t); };
     const std::int64_t top = rank(std::ranges::max(tied_, {}, rank));
     std::erase_if(tied_, [&](TransitionId t) { return rank(t) < top; });
@@ -94,6 +95,7 @@ TransitionId Plant::draw_exponential(double hazard) {
 TransitionId Plant::interrupt(Time& wait) {
     if (separate_) return separate_->interrupt(wait);
     const double hazard = net_->hazard(state_.marking);
+    if (hazard > 0 && wait > 0) ++chances_;
     if (budget_.survives(hazard, wait)) return kNoTransition;
     wait = budget_.ticks_to_firing(hazard, wait);
     const TransitionId fired = draw_exponential(hazard);
@@ -104,11 +106,14 @@ TransitionId Plant::interrupt(Time& wait) {
 TransitionId Plant::step(TransitionId choice) {
     Time wait = choice == kNoTransition ? kNever : state_.wait_for(choice);
     bool clock_is_due = false;
+    bool any_is_random = false;
     for (const DrawnClock& clock : clocks_) {
+        any_is_random = any_is_random || !has_fixed_wait(*net_, clock.transition);
         if (clock.due - now_ > wait) continue;
         wait = clock.due - now_;
         clock_is_due = true;
     }
+    if (any_is_random && wait > 0) ++chances_;
     TransitionId fired = choice;
     if (const TransitionId sooner = interrupt(wait); sooner != kNoTransition) {
         fired = sooner;
@@ -116,6 +121,7 @@ TransitionId Plant::step(TransitionId choice) {
         return kNoTransition;
     } else if (clock_is_due) {
         fired = take_due_clock(now_ + wait);
+        if (!has_fixed_wait(*net_, fired)) ++chances_;
     }
     calendar_.fire(state_, fired, wait, next_);
     std::swap(state_, next_);

@@ -28,6 +28,8 @@ public:
 
     [[nodiscard]] const TimedState& state() const { return state_; }
     [[nodiscard]] Time now() const { return now_; }
+    /// Rises at every step that chance had a say in.
+    [[nodiscard]] std::uint64_t chances() const { return chances_; }
     /// Valid until the next call.
     [[nodiscard]] std::span<const ClockAge> ages();
 
@@ -50,6 +52,7 @@ private:
     Stream stream_;
     TimedState initial_, state_, next_;
     Time now_ = 0;
+    std::uint64_t chances_ = 0;
     HazardBudget budget_;
     std::optional<SeparateLuck> separate_;
     std::vector<TransitionId> drawn_, tied_;

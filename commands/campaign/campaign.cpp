@@ -12,10 +12,13 @@
 #include "commands/cluster/cluster.hpp"
 #include "commands/frame/threads.hpp"
 #include "engine/support/interrupt.hpp"
+#include "engine/support/stopwatch.hpp"
 #include "io/output/numbers.hpp"
 
 namespace tokenrace::core {
 namespace {
+
+constexpr double kSecondsBeforePace = 10;
 
 using namespace std::chrono_literals;
 
@@ -141,9 +144,24 @@ private:
             saver_.save(dispatcher_.progress(), dispatcher_.is_done());
     }
 
+    /// `share` of the work took kSecondsBeforePace.
+    void tell_pace(double share) {
+        if (share > 1.0 / 6) return;
+        session_.warn(fmt::format(
+            "{:.2g}% of the runs took {} s. Ctrl-C prints what is known so far. On large models, the "
+            "controllers plan and race are the quickest",
+            100 * std::max(share, 0.0), kSecondsBeforePace));
+    }
+
     void supervise(const std::string& label) {
         std::unique_lock lock(mutex_);
-        for (;;) {
+        const Stopwatch watch;
+        const double done_before = dispatcher_.share_done();
+        for (bool has_told_pace = false;;) {
+            if (!has_told_pace && watch.seconds() > kSecondsBeforePace) {
+                has_told_pace = true;
+                tell_pace(dispatcher_.share_done() - done_before);
+            }
             if (cluster_ != nullptr) serve_ranks();
             for (const std::string& warning : std::exchange(warnings_, {})) session_.warn(warning);
             if (is_over() || interrupted()) break;

@@ -74,7 +74,14 @@ ControllerChoice optimal_controller(const Problem& problem, const Request& reque
         options.step = std::max<Time>(net.scale().ticks(request.number("grid", 1e-100)), 1);
     const ControllerFactory stand_in = mpc_controller(problem, request).factory;
     const Stopwatch watch;
-    const OptimalPolicy policy = solve_optimal(net, options);
+    OptimalPolicy policy;
+    try {
+        policy = solve_optimal(net, options);
+    } catch (const NoChance&) {
+        return {stand_in,
+                {{"expected", nullptr}, {"policy", {{"goal_probability", 0}, {"goal_is_certain", false}}}},
+                {Paragraph{"No policy has any chance to reach the goal, so mpc ran the plant."}}};
+    }
     return {
         [kept = problem.net, policy, stand_in] { return make_optimal_controller(*kept, policy, stand_in()); },
         policy_json(net, policy, watch.seconds()), policy_blocks(net, policy)};

@@ -1,9 +1,6 @@
 #include "commands/figures/report.hpp"
 
-#include <fmt/format.h>
-
 #include "io/report/report_files.hpp"
-#include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
 
@@ -19,23 +16,6 @@ OptionSpecs report_options() {
 
 bool wants_figures(const Request& request) {
     return request.has("report") || request.has("figures");
-}
-
-void check_report_path(const Request& request) {
-    if (!request.has("report")) return;
-    const std::filesystem::path path = request.text("report");
-    const auto refuse = [&](std::string_view reason) {
-        throw InputError(fmt::format("--report is '{}', {}", path.string(), reason));
-    };
-    std::error_code unused;
-    if (!path.has_filename() || std::filesystem::is_directory(path, unused))
-        refuse("which is not the name of a file");
-    if (path.has_parent_path() && !std::filesystem::is_directory(path.parent_path(), unused)) {
-        refuse("whose folder does not exist");
-    }
-    for (const std::string& input : request.arguments()) {
-        if (std::filesystem::equivalent(path, input, unused)) refuse("which is the model itself");
-    }
 }
 
 void write_requested_report(const Request& request, const Document& answer, const std::string& error) {

@@ -10,9 +10,6 @@ namespace tokenrace::core {
 /// Charts take work, so a command adds them only when this holds.
 [[nodiscard]] bool wants_figures(const Request& request);
 
-/// Throws InputError, before any work is done, for a report that could not be written or would replace an
-/// input.
-void check_report_path(const Request& request);
 /// Writes whichever of the two the request asks for. `error` is why there is no answer, if so.
 void write_requested_report(const Request& request, const Document& answer, const std::string& error);
 

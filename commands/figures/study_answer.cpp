@@ -87,7 +87,11 @@ std::string wins_sentence(const std::vector<Contest>& contests) {
     std::ranges::stable_sort(wins, std::greater{}, [](const auto& win) { return win.second; });
     std::string text = fmt::format("'{}' is the fastest", wins.front().first);
     if (wins.front().second == contests.size())
-        return text + (contests.size() == 1 ? "" : fmt::format(" in all {} rows", contests.size()));
+        return text +
+               (contests.size() == 1
+                    ? ""
+                    : fmt::format(" in {} rows",
+                                  contests.size() == 2 ? "both" : fmt::format("all {}", contests.size())));
     text += fmt::format(" in {} of {} rows", wins.front().second, contests.size());
     for (std::size_t i = 1; i < wins.size(); ++i)
         text += fmt::format(", '{}' in {}", wins[i].first, wins[i].second);

@@ -56,7 +56,7 @@ Request& Request::set(std::string_view name, std::string value) {
         is_flag ? std::vector<std::string>{"true", "false"} : option->choices;
     if (!choices.empty() && std::ranges::find(choices, value) == choices.end()) {
         throw InputError(fmt::format("--{} is '{}'; it must be one of {}.{}", name, value,
-                                     fmt::join(choices, ", "), did_you_mean(value, choices)));
+                                     fmt::join(choices, ", "), if_misspelt(value, choices)));
     }
     if (option->kind != OptionSpec::Kind::repeatable) options_.erase(option->name);
     if (!is_flag || value == "true") options_[option->name].push_back(std::move(value));

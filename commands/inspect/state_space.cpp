@@ -38,6 +38,9 @@ void add_complete_graph(const Net& net, const MarkingGraph& graph, Result& resul
     result.document.headline =
         fmt::format("The net has {} and {}.", count_text(graph.markings(), "reachable marking"),
                     count_text(graph.deadlocks(), "deadlock"));
+    if (graph.deadlocks() > 0 && net.goal_kind() != Goal::Kind::deadlock && !graph.way_into_deadlock()) {
+        result.document.headline += " It stops only at the goal.";
+    }
     Table table{"Reachability graph",
                 {},
                 {{"markings", count_text(graph.markings())},

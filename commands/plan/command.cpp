@@ -4,10 +4,20 @@
 #include "commands/plan/describe.hpp"
 #include "commands/plan/mean_durations.hpp"
 #include "commands/plan/planners.hpp"
+#include "commands/plan/schedule_file.hpp"
 #include "commands/plan/under_risk.hpp"
 
 namespace tokenrace::core {
 namespace {
+
+Result planned(const Problem& problem, const Request& request) {
+    if (request.text("durations") == "mean") return plan_on_mean_durations(problem, request);
+    if (request.has("max-risk") || request.has("pareto")) return plan_under_risk(problem, request);
+    const PlanResult found = run_planner(*problem.net, problem, request);
+    Result result = describe_plan(problem, request, *problem.net, found);
+    if (request.has("grade")) add_grade(problem, request, found, result);
+    return result;
+}
 
 Job prepare_plan(const Request& request, Session& session) {
     const Problem problem = load_problem(request, session);
@@ -19,11 +29,9 @@ Job prepare_plan(const Request& request, Session& session) {
     }
     check_planner_options(problem, request);
     return {[=](std::span<const Tally>) {
-        if (on_means) return plan_on_mean_durations(problem, request);
-        if (request.has("max-risk") || request.has("pareto")) return plan_under_risk(problem, request);
-        const PlanResult found = run_planner(*problem.net, problem, request);
-        Result result = describe_plan(problem, request, *problem.net, found);
-        if (request.has("grade")) add_grade(problem, request, found, result);
+        Result result = planned(problem, request);
+        if (request.has("schedule") && result.json.contains("firings"))
+            write_schedule(request.text("schedule"), result.json);
         return result;
     }};
 }
@@ -39,7 +47,7 @@ const Command& plan_command() {
                  mpc_options(),
                  durations_options(),
                  under_risk_options(),
-                 {threads_option()},
+                 {threads_option(), schedule_option()},
                  report_options(),
                  model_options()}),
          {"tokenrace plan scenarios/models/spn2.toml --set k=10",

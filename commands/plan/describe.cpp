@@ -32,6 +32,14 @@ Table schedule_table(const Net& plant, const TimeScale& scale, const Schedule& p
     return table;
 }
 
+/// For a goal that is out of reach.
+std::string dead_end_hint(const Net& plant) {
+    return fmt::format(". 'tokenrace inspect' shows a way into a deadlock, if there is one{}",
+                       plant.goal_kind() == Goal::Kind::exactly
+                           ? ". An exact goal must also list the idle resources; 'at_least' need not"
+                           : "");
+}
+
 std::string plan_headline(const Net& plant, const TimeScale& scale, const PlanResult& found) {
     const std::string plan =
         fmt::format("A plan of {} takes {} time units", count_text(found.plan.size(), "firing"),
@@ -68,7 +76,7 @@ Result describe_plan(const Problem& problem, const Request& request, const Net& 
     json["expanded"] = found.expanded;
     if (found.timed_out) json["stopped_by_time_limit"] = true;
     if (!found.found) {
-        result.give_up(found.reason);
+        result.give_up(found.reason + (found.lower_bound < kNever ? "" : dead_end_hint(plant)));
         return result;
     }
     if (!found.reason.empty()) json["note"] = found.reason;
@@ -87,6 +95,10 @@ Result describe_plan(const Problem& problem, const Request& request, const Net& 
                                          number_text(*risk.exact));
     }
     if (!found.reason.empty()) document.say(found.reason);
+    if (std::ranges::any_of(
+            found.plan, [&](const Firing& step) { return plant.role(step.transition) == Role::unknown; })) {
+        document.say("An awaited step of unknown law has no mean, and is counted as taking no time.");
+    }
     const auto text = [](std::optional<double> value) {
         return value ? number_text(*value) : "needs exponential laws";
     };

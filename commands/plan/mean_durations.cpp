@@ -64,8 +64,8 @@ void add_makespans(double on_means, double nominal, std::optional<double> naive,
                                    {"D2: this plan, with no failure", number_text(nominal)},
                                    {"D3: the failure-blind plan, on mean durations",
                                     naive ? number_text(*naive) : "none found"}}},
-                            Paragraph{"D1 is a makespan of means. For the mean makespan, which is usually "
-                                      "larger, use: simulate --controller plan --durations mean"}});
+                            Paragraph{"D1 is a makespan of means. For the mean makespan, which can be "
+                                      "far from it, use: simulate --controller plan --durations mean"}});
 }
 
 }  // namespace

@@ -13,7 +13,6 @@ namespace {
 
 constexpr double kDefaultSeconds = 10;
 
-/// With a budget of work and no time limit given, the result must not depend on the clock.
 PlannerOptions planner_settings(const Problem& problem, const Request& request) {
     static const std::map<std::string, Planner> planners{{"auto", Planner::automatic},
                                                          {"mpc", Planner::automatic},
@@ -27,11 +26,7 @@ PlannerOptions planner_settings(const Problem& problem, const Request& request) 
     PlannerOptions options{planners.at(request.text("planner")), heuristics.at(request.text("heuristic")),
                            problem.max_states};
     if (request.has("max-expanded")) options.max_expanded = request.whole("max-expanded", 1);
-    if (request.has("time-limit")) {
-        options.seconds = request.number("time-limit", 0);
-    } else if (options.planner == Planner::automatic && !request.has("max-expanded")) {
-        options.seconds = kDefaultSeconds;
-    }
+    options.seconds = time_limit_in(request).value_or(options.seconds);
     options.parallel = true;
     options.beam = {static_cast<std::size_t>(request.whole("beam-global", 1)),
                     static_cast<std::size_t>(request.whole("beam-local", 1)),
@@ -40,6 +35,12 @@ PlannerOptions planner_settings(const Problem& problem, const Request& request) 
 }
 
 }  // namespace
+
+std::optional<double> time_limit_in(const Request& request) {
+    if (request.has("time-limit")) return request.number("time-limit", 0);
+    if (request.text("planner") == "auto" && !request.has("max-expanded")) return kDefaultSeconds;
+    return std::nullopt;
+}
 
 OptionSpecs planner_options() {
     const BeamFilters beam;

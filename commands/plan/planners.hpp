@@ -8,6 +8,9 @@ namespace tokenrace::core {
 /// `--planner`, and the options of every planner but mpc.
 [[nodiscard]] OptionSpecs planner_options();
 
+/// In seconds. With a budget of work and no time limit given, the result must not depend on the clock.
+[[nodiscard]] std::optional<double> time_limit_in(const Request& request);
+
 /// Throws InputError for a bad value, or an option that the chosen planner does not have.
 void check_planner_options(const Problem& problem, const Request& request);
 

@@ -25,7 +25,7 @@ double max_risk_in(const Request& request) {
 FrontOptions front_options(const Problem& problem, const Request& request) {
     FrontOptions options{exposure_of_risk(max_risk_in(request)), !request.has("pareto"), problem.max_states};
     if (request.has("max-expanded")) options.max_expanded = request.whole("max-expanded", 1);
-    if (request.has("time-limit")) options.seconds = request.number("time-limit", 0);
+    options.seconds = time_limit_in(request).value_or(options.seconds);
     return options;
 }
 

@@ -96,6 +96,13 @@ Problem load_problem(const Request& request, Session& session, Needs needs) {
         source.fail(0, error.what());
     }
     Problem problem = pose_problem(loaded, modelled, request);
+    for (const TransitionId t : modelled->uncontrollables()) {
+        if (problem.scenario != Scenario::ideal || modelled->role(t) != Role::unknown) continue;
+        session.warn(fmt::format(
+            "the law of '{}' is unknown, so scenario 1 gives it a delay of 0. --delay gives another",
+            modelled->name(t)));
+        break;
+    }
     problem.fingerprint = fingerprint(source.text);
     return problem;
 }

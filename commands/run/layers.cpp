@@ -95,6 +95,11 @@ Layer read_layer(const TomlFile& file, const toml::table& table) {
             add(SettingKind::show, key, *node);
         if (key != "options" && key != "set") continue;
         for (const auto& [name, value] : TomlFile::entries(file.table(*node, fmt::format("'{}'", key)))) {
+            if (key == "set" && value->is_table()) {  // as TOML reads mill.count = 2
+                for (const auto& [figure, number] : TomlFile::entries(*value->as_table()))
+                    add(SettingKind::parameter, fmt::format("{}.{}", name, figure), *number);
+                continue;
+            }
             add(key == "set" ? SettingKind::parameter : SettingKind::option, name, *value);
         }
     }

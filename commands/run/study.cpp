@@ -200,7 +200,7 @@ private:
         if (found != kStudyCommands.end()) return *found;
         const std::vector<std::string> known = names_of(kStudyCommands);
         file_.fail(*setting->where, fmt::format("the command is '{}'; it must be one of {}.{}", name,
-                                                fmt::join(known, ", "), did_you_mean(name, known)));
+                                                fmt::join(known, ", "), if_misspelt(name, known)));
     }
 
     /// A later layer of `stack` overrides an earlier one.

@@ -21,6 +21,18 @@ void add_precision(const Stopping& stopping, const Tally& tally, Result& result)
                                     count_text(tally.runs, "run")));
 }
 
+/// Weights look like a chance branch, but only the race draws controllable transitions by them.
+void warn_of_unused_weights(const Problem& problem, std::string_view controller, Session& session) {
+    const Net& net = *problem.modelled;
+    for (const TransitionId t : net.moves()) {
+        if (net.model().transitions[t].weight == 1) continue;
+        return session.warn(
+            fmt::format("'{}' is controllable, so {} ignores its weight. A chance branch needs law = "
+                        "\"constant(0)\", or --controller race",
+                        net.name(t), controller));
+    }
+}
+
 Job prepare_simulate(const Request& request, Session& session) {
     const Problem problem = load_problem(request, session);
     const Stopping stopping = stopping_in(request);
@@ -28,6 +40,7 @@ Job prepare_simulate(const Request& request, Session& session) {
         request.has("deadline") ? std::optional(request.number("deadline", 0)) : std::nullopt;
     static_cast<void>(request.whole("trace-runs", 1));
     const std::string name = controller_name(problem, request);
+    if (name != "race") warn_of_unused_weights(problem, name, session);
     const ControllerChoice controller = choose_controller(name, problem, request);
     const Arm arm = simulation_arm(problem, request, controller.factory);
 

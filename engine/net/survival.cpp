@@ -12,6 +12,11 @@
 namespace tokenrace::core {
 namespace {
 
+double upper_gamma_tail(double shape, double x) {
+    namespace policies = boost::math::policies;
+    return boost::math::gamma_q(shape, x, policies::make_policy(policies::promote_double<false>()));
+}
+
 double upper_normal_tail(double deviations) {
     return std::erfc(deviations / M_SQRT2) / 2;
 }
@@ -68,9 +73,9 @@ double cumulative_hazard(const Timing& timing, double age) {
         case Law::lognormal:
             return -std::log(upper_normal_tail((std::log(age) - a) / b));
         case Law::gamma:
-            return -std::log(boost::math::gamma_q(a, age / b));
+            return -std::log(upper_gamma_tail(a, age / b));
         case Law::erlang:
-            return -std::log(boost::math::gamma_q(a, age * b));
+            return -std::log(upper_gamma_tail(a, age * b));
         case Law::weibull:
             return std::pow(age / b, a);
         default:

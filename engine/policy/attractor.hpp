@@ -44,7 +44,7 @@ private:
                                             first_arrival_[member + 1] - first_arrival_[member]);
     }
     [[nodiscard]] bool is_choice(std::uint32_t member) const {
-        return graph_->kind(members_[member]) == NodeKind::choice;
+        return graph_->kind(members_[member]) == DecisionKind::choice;
     }
     [[nodiscard]] bool is_permitted(const Arrival& arrival) const {
         return permitted_[first_edge_[arrival.member] + arrival.edge] != 0;

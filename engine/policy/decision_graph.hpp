@@ -13,7 +13,7 @@ inline constexpr NodeId kGoalNode = 0;
 inline constexpr NodeId kDeadNode = 1;
 inline constexpr NodeId kNoNode = std::numeric_limits<NodeId>::max();
 
-enum class NodeKind : std::uint8_t {
+enum class DecisionKind : std::uint8_t {
     choice,  ///< The controller picks one edge. With none, it is a dead end.
     chance,  ///< One edge is drawn.
     open,    ///< Not expanded yet. Its one edge leads to the goal, in a lower bound on the time.
@@ -44,14 +44,14 @@ public:
         return {target, id};
     }
     /// Replaces what `node` was.
-    void define(NodeId node, NodeKind kind, std::span<const Edge> edges) {
+    void define(NodeId node, DecisionKind kind, std::span<const Edge> edges) {
         nodes_[node] = {static_cast<std::uint32_t>(edges_.size()), static_cast<std::uint32_t>(edges.size()),
                         kind};
         edges_.insert(edges_.end(), edges.begin(), edges.end());
     }
 
     [[nodiscard]] NodeId size() const { return static_cast<NodeId>(nodes_.size()); }
-    [[nodiscard]] NodeKind kind(NodeId node) const { return nodes_[node].kind; }
+    [[nodiscard]] DecisionKind kind(NodeId node) const { return nodes_[node].kind; }
     /// Valid until the next definition.
     [[nodiscard]] std::span<const Edge> edges(NodeId node) const {
         return {edges_.data() + nodes_[node].first, nodes_[node].count};
@@ -66,7 +66,7 @@ private:
     struct Node {
         std::uint32_t first = 0;
         std::uint32_t count = 0;
-        NodeKind kind = NodeKind::choice;
+        DecisionKind kind = DecisionKind::choice;
     };
 
     std::vector<Node> nodes_ = std::vector<Node>(2);

@@ -111,7 +111,7 @@ void GridPolicy::expand_best(TimeLeft& floor, std::size_t quota, std::size_t eno
     queue.push(root_, 0);
     for (NodeId node = queue.pop(); node != kNoNode; node = queue.pop()) {
         const double before = values_[node].duration();
-        if (graph.kind(node) == NodeKind::open) {
+        if (graph.kind(node) == DecisionKind::open) {
             throw_if_interrupted();
             process_.expand(node, floor);
             values_.estimate(node);
@@ -125,7 +125,7 @@ void GridPolicy::expand_best(TimeLeft& floor, std::size_t quota, std::size_t eno
             const NodeId next = edges[i].target;
             if (values_[next].settled) continue;
             double regret = std::max(0.0, value.duration() - before * (1 + kValueTie));
-            if (graph.kind(node) == NodeKind::chance) {
+            if (graph.kind(node) == DecisionKind::chance) {
                 if (node >= first_new) regret -= rarity_cost_ * std::log(graph.branch(edges[i]).probability);
             } else if (!value.is_kept_by(values_[next])) {
                 regret += kRegretOfRisk;

@@ -47,7 +47,7 @@ OptimalPolicy solve_optimal(const Net& net, const OptimalOptions& options) {
     const auto solve_on = [&](Time step, std::size_t first_round) -> std::shared_ptr<const GridPolicy> {
         auto grid = std::make_shared<GridPolicy>(net, options.memory, step);
         if (!grid->solve(floor, options.max_states, first_round)) return nullptr;
-        if (grid->start().reach == 0) throw NoAnswer("no policy has any chance to reach the goal");
+        if (grid->start().reach == 0) throw NoChance();
         return grid;
     };
     auto coarsest = solve_on(coarsest_step(net), 0);

@@ -5,10 +5,17 @@
 
 #include "engine/control/controller.hpp"
 #include "engine/support/limits.hpp"
+#include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
 
 class GridPolicy;
+
+/// No policy can reach the goal.
+class NoChance : public NoAnswer {
+public:
+    NoChance() : NoAnswer("no policy has any chance to reach the goal") {}
+};
 
 struct OptimalOptions {
     Memory memory = Memory::keep;
@@ -37,7 +44,7 @@ struct OptimalPolicy {
     std::size_t bytes = 0;
 };
 
-/// `net` must have a marking goal, and outlive the policy. Throws NoAnswer when no run can reach the goal or
+/// `net` must have a marking goal, and outlive the policy. Throws NoChance, or NoAnswer when
 /// the coarsest grid has too many states, and InputError when a law is unknown.
 [[nodiscard]] OptimalPolicy solve_optimal(const Net& net, const OptimalOptions& options);
 

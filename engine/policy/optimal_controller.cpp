@@ -24,7 +24,7 @@ public:
         }
         notes.clear();
         if (policy_->values()[node].reach == 0) return {kNoTransition, true};
-        if (policy_->process().graph().kind(node) != NodeKind::choice) return {};  // a clock is due first
+        if (policy_->process().graph().kind(node) != DecisionKind::choice) return {};  // a clock is due first
         return {best_move(node, situation.state)};
     }
 
@@ -58,10 +58,10 @@ private:
     /// How far a node's advice can be trusted: 0 is best.
     [[nodiscard]] int doubt_in(NodeId node) const {
         const DecisionGraph& graph = policy_->process().graph();
-        if (node == kNoNode || graph.kind(node) == NodeKind::open) return kUseless;
+        if (node == kNoNode || graph.kind(node) == DecisionKind::open) return kUseless;
         const NodeValue& value = policy_->values()[node];
         if (value.reach == 0) return 3;
-        return graph.kind(node) == NodeKind::chance ? 2 : value.settled ? 0 : 1;
+        return graph.kind(node) == DecisionKind::chance ? 2 : value.settled ? 0 : 1;
     }
 
     /// Leaves the node's state in `rounded_`. kNoNode when no grid state around the plant's was expanded.

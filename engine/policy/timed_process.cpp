@@ -62,7 +62,11 @@ Time coarsest_step(const Net& net) {
 }
 
 TimedProcess::TimedProcess(const Net& net, Memory memory, Time step)
-    : net_(&net), step_(step), calendar_(net, memory), oldest_(net.transition_count(), kNever) {
+    : net_(&net),
+      step_(step),
+      calendar_(net, memory),
+      prospects_(net, kDefaultMaxStates),
+      oldest_(net.transition_count(), kNever) {
     for (const TransitionId t : net.uncontrollables()) {
         if (net.role(t) != Role::drawn) continue;
         oldest_[t] = calendar_.is_punctual(t) ? net.delay(t) : oldest_age(calendar_, t, step);
@@ -104,9 +108,9 @@ NodeId TimedProcess::decision_node(AgedState& state) {
     NodeId& node = nodes_[id].decision;
     if (node != kNoNode) return node;
     const Time floor = (*floor_)(state.timed);
-    if (floor >= kNever) return node = kDeadNode;
+    if (floor >= kNever || !prospects_.aided().firings_left(state.timed.marking)) return node = kDeadNode;
     node = graph_.add_node();
-    graph_.define(node, NodeKind::open,
+    graph_.define(node, DecisionKind::open,
                   std::array{graph_.edge_to(kGoalNode, {1, net_->scale().units(floor)})});
     state_of_node_.resize(graph_.size());
     state_of_node_[node] = id;
@@ -135,7 +139,7 @@ void TimedProcess::expand(NodeId node, TimeLeft& floor) {
             choices_.push_back(graph_.edge_to(next, {1, net_->scale().units(option.wait)}));
         }
     }
-    graph_.define(node, NodeKind::choice, choices_);
+    graph_.define(node, DecisionKind::choice, choices_);
 }
 
 /// Whatever the controller names, a transition whose clock has run out goes first.
@@ -159,7 +163,7 @@ void TimedProcess::draw_due_clock(NodeId node, const AgedState& state) {
         chances_.push_back(
             graph_.edge_to(after_firing(state, t, 0), {(is_weighted ? weight(t) : 1) / total, 0}));
     }
-    graph_.define(node, NodeKind::chance, chances_);
+    graph_.define(node, DecisionKind::chance, chances_);
 }
 
 NodeId& TimedProcess::commitment(StateId id, const Option& option) {
@@ -213,7 +217,7 @@ NodeId TimedProcess::commit(StateId id, const AgedState& state, const Option& op
             chances_.push_back(graph_.edge_to(next, calm));
         }
         if (disturbed.probability > 0) chances_.push_back(graph_.edge_to(here.interruption, disturbed));
-        graph_.define(std::exchange(node, next_in_chain), NodeKind::chance, chances_);
+        graph_.define(std::exchange(node, next_in_chain), DecisionKind::chance, chances_);
     }
     return first;
 }
@@ -246,7 +250,7 @@ void TimedProcess::assess_threats(StateId id, const AgedState& state) {
         }
     }
     nodes_[id].interruption = chances_.empty() ? kDeadNode : graph_.add_node();
-    if (!chances_.empty()) graph_.define(nodes_[id].interruption, NodeKind::chance, chances_);
+    if (!chances_.empty()) graph_.define(nodes_[id].interruption, DecisionKind::chance, chances_);
 }
 
 bool TimedProcess::firing_time_matters(const AgedState& state) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/bounds/time_left.hpp"
+#include "engine/control/prospects.hpp"
 #include "engine/policy/aged_state.hpp"
 #include "engine/policy/decision_graph.hpp"
 
@@ -82,6 +83,7 @@ private:
     const Net* net_;
     Time step_;
     AgedCalendar calendar_;
+    Prospects prospects_;
     TimeLeft* floor_ = nullptr;  // of the call in progress
     std::vector<Time> oldest_;   // by transition
     DecisionGraph graph_;

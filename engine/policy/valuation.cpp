@@ -64,7 +64,7 @@ std::size_t Valuation::bytes_used() const {
 
 std::span<const Edge> Valuation::policy_edges(NodeId node) const {
     const std::span<const Edge> edges = graph_->edges(node);
-    return graph_->kind(node) == NodeKind::choice ? edges.subspan(values_[node].choice, 1) : edges;
+    return graph_->kind(node) == DecisionKind::choice ? edges.subspan(values_[node].choice, 1) : edges;
 }
 
 double Valuation::under_policy(NodeId node, Field field) const {
@@ -74,7 +74,7 @@ double Valuation::under_policy(NodeId node, Field field) const {
 }
 
 double Valuation::best_lower(NodeId node) const {
-    if (graph_->kind(node) != NodeKind::choice) return under_policy(node, &NodeValue::lower);
+    if (graph_->kind(node) != DecisionKind::choice) return under_policy(node, &NodeValue::lower);
     double least = kUnbounded;
     for (const Edge& edge : graph_->edges(node)) {
         // Coming straight back gains nothing, and the node's own bound may be stale.
@@ -93,7 +93,7 @@ void Valuation::solve_lone(NodeId node) {
         value = kDeadValue;
         return;
     }
-    if (graph_->kind(node) == NodeKind::choice) {
+    if (graph_->kind(node) == DecisionKind::choice) {
         value.reach = reach_by(std::ranges::max(edges, {}, reach_by));
         choose_lone(node);
     } else {
@@ -102,7 +102,7 @@ void Valuation::solve_lone(NodeId node) {
         value.reach = is_sure ? 1 : std::min(under_policy(node, &NodeValue::reach), kAlmostSure);
         value.time = under_policy(node, &NodeValue::time);
     }
-    value.settled = graph_->kind(node) != NodeKind::open &&
+    value.settled = graph_->kind(node) != DecisionKind::open &&
                     std::ranges::all_of(policy_edges(node),
                                         [&](const Edge& edge) { return values_[edge.target].settled; });
     value.lower = best_lower(node);
@@ -199,7 +199,7 @@ bool Valuation::improve(std::span<const NodeId> members, Field field) {
     bool changed = false;
     for (const NodeId node : members) {
         NodeValue& value = values_[node];
-        if (graph_->kind(node) == NodeKind::choice) {
+        if (graph_->kind(node) == DecisionKind::choice) {
             const std::span<const Edge> edges = graph_->edges(node);
             double to_beat = kUnbounded;
             if (attractor_.permits(node, value.choice)) {
@@ -278,7 +278,7 @@ double Valuation::chance_of_open(NodeId root) {
     ComponentWalk walk;
     walk.resize(graph_->size());
     for (NodeId node = 0; node < graph_->size(); ++node) {
-        if (graph_->kind(node) == NodeKind::open) {
+        if (graph_->kind(node) == DecisionKind::open) {
             chances[node] = 1;
         } else if (!values_[node].settled) {
             walk.admit(node);

@@ -14,6 +14,7 @@ namespace tokenrace::core {
 namespace {
 
 constexpr std::size_t kMostCaveats = 20;
+constexpr double kNotableWait = 0.25;  // as a share of the work
 constexpr double kMostStretch = 1e9;
 
 /// The state equation M0 + W X >= M of a net, for right-hand sides M - M0.
@@ -93,6 +94,14 @@ private:
         } else if (caveats_.size() == kMostCaveats) {
             caveats_.emplace_back("There are more such cases.");
         }
+    }
+
+    void note_long_wait(TransitionId t) {
+        if (std::exchange(has_noted_long_wait_, true)) return;
+        note(fmt::format(
+            "The means are too high where a machine is never idle: equation 3 charges every operation the "
+            "wait for finding it down, which adds over {}% to '{}'.",
+            100 * kNotableWait, plant_.name(t)));
     }
 
     void add_mode(const FailureLoop& loop) {
@@ -178,6 +187,7 @@ private:
                             "resource only.",
                             plant_.name(t)));
         }
+        if (wait.mean > kNotableWait * *work && shop_ == nullptr) note_long_wait(t);
         return *work + wait.mean;
     }
 
@@ -197,7 +207,7 @@ private:
 
     /// With buffers, a wait for the machine may as well come after the start. The finish then has all of
     /// equation 3, and starts stay instantaneous.
-    void move_waits_to_finishes(std::vector<double>& delays) const {
+    void move_waits_to_finishes(std::vector<double>& delays) {
         std::vector<double> waits(shop_->holds.size());
         for (TransitionId t = 0; t < shop_->events.size(); ++t) {  // a hold's starts come before its finish
             const ShopEvent& event = shop_->events[t];
@@ -205,7 +215,9 @@ private:
                 const double own = mean_of(timing(t));
                 waits[event.hold] = std::exchange(delays[t], own) - own;
             }
-            if (event.kind == ShopEvent::Kind::finish) delays[t] += waits[event.leaves.front()];
+            if (event.kind != ShopEvent::Kind::finish) continue;
+            if (waits[event.leaves.front()] > kNotableWait * delays[t]) note_long_wait(t);
+            delays[t] += waits[event.leaves.front()];
         }
     }
 
@@ -218,6 +230,7 @@ private:
     std::vector<bool> is_refilled_;  // by place: other than by a repair
     std::map<PlaceId, std::vector<FailureMode>> modes_;
     std::vector<std::string> caveats_;
+    bool has_noted_long_wait_ = false;
 };
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "engine/support/spelling.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <limits>
 
@@ -7,6 +9,7 @@ namespace tokenrace::core {
 namespace {
 
 constexpr std::size_t kLettersCompared = 48;
+constexpr std::size_t kMostChoicesListed = 16;
 
 char folded(char letter) {
     return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
@@ -32,20 +35,39 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     return cost.back();
 }
 
-}  // namespace
-
-std::string did_you_mean(std::string_view word, const std::vector<std::string>& known) {
+const std::string* nearest_to(std::string_view word, const std::vector<std::string>& known,
+                              std::size_t& distance) {
     const std::string* nearest = nullptr;
-    std::size_t least = std::numeric_limits<std::size_t>::max();
+    distance = std::numeric_limits<std::size_t>::max();
+    word = word.substr(0, kLettersCompared);
     for (const std::string& candidate : known) {
-        const std::size_t distance = edit_distance(word.substr(0, kLettersCompared),
-                                                   std::string_view(candidate).substr(0, kLettersCompared));
-        if (distance < least) {
-            least = distance;
+        std::size_t edits = edit_distance(word, std::string_view(candidate).substr(0, kLettersCompared));
+        if (word.size() >= 3 && candidate.starts_with(word)) edits = std::min<std::size_t>(edits, 1);
+        if (edits < distance) {
+            distance = edits;
             nearest = &candidate;
         }
     }
-    return nearest == nullptr ? "" : " Did you mean '" + *nearest + "'?";
+    return nearest;
+}
+
+}  // namespace
+
+std::string if_misspelt(std::string_view word, const std::vector<std::string>& known) {
+    std::size_t distance = 0;
+    const std::string* nearest = nearest_to(word, known, distance);
+    const bool is_close = distance <= std::max<std::size_t>(1, (word.size() + 1) / 3);
+    return is_close ? " Did you mean '" + *nearest + "'?" : "";
+}
+
+std::string did_you_mean(std::string_view word, const std::vector<std::string>& known) {
+    if (std::string guess = if_misspelt(word, known); !guess.empty() || known.empty()) return guess;
+    const auto is_long = [](const std::string& name) { return name.size() > kLettersCompared; };
+    if (known.size() <= kMostChoicesListed && std::ranges::none_of(known, is_long)) {
+        return fmt::format(" It can be '{}'.", fmt::join(known, "', '"));
+    }
+    std::size_t distance = 0;
+    return " The nearest is '" + *nearest_to(word, known, distance) + "'.";
 }
 
 }  // namespace tokenrace::core

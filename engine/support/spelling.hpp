@@ -6,7 +6,10 @@
 
 namespace tokenrace::core {
 
-/// " Did you mean 'robot'?" for the nearest of `known`, or "" when there is none to offer.
+/// " Did you mean 'robot'?" for the nearest of `known`, or "" when none is close.
+[[nodiscard]] std::string if_misspelt(std::string_view word, const std::vector<std::string>& known);
+
+/// The same; but when none is close, it lists a few `known` or names the nearest of many.
 [[nodiscard]] std::string did_you_mean(std::string_view word, const std::vector<std::string>& known);
 
 /// The `name` of each item, in order.

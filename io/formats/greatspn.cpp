@@ -132,6 +132,7 @@ private:
 
     void read_servers(TransitionId t, const Site& site, std::string_view servers) {
         if (lower_case(servers) == "infinite") return;
+        if (lower_case(servers) == "single") servers = "1";
         if (net_.value(site, "number of servers", servers)) {
             net_.transition(t).servers = net_.whole(site, "number of servers", servers, 1);
         } else {
@@ -152,6 +153,7 @@ private:
             return net_.leave_untimed(t, site, fmt::format("a marking-dependent delay ({})", shortened(text)),
                                       Law::unknown);
         }
+        if (name == "I" && *a == 0) net_.transition(t).priority = 0;  // still after the immediate ones
         net_.set_timing(t, site,
                         name == "I"         ? Timing{Law::delay, {*a}}
                         : name == "Uniform" ? Timing{Law::uniform, {*a, *b}}

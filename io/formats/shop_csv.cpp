@@ -62,6 +62,7 @@ public:
         loaded.warnings = sheet_.warnings();
         warn_of_look_alikes(loaded.shop->shop.resources, "machines", loaded.warnings);
         warn_of_look_alikes(loaded.shop->shop.jobs, "jobs", loaded.warnings);
+        warn_of_lists(loaded.shop->shop.resources, loaded.warnings);
         return loaded;
     }
 
@@ -84,14 +85,31 @@ private:
                              std::vector<std::string>& warnings) const {
         std::map<std::string, std::string_view> seen;
         for (const Item& item : items) {
-            std::string letters = lower_case(item.name);
-            std::erase_if(
-                letters, [](char c) { return std::string_view(" ._-,'").find(c) != std::string_view::npos; });
-            const auto [first, is_new] = seen.emplace(std::move(letters), item.name);
+            const auto [first, is_new] = seen.emplace(outline_of(item.name), item.name);
             if (is_new) continue;
             warnings.push_back(fmt::format("{}: '{}' and '{}' are read as two {}", source_.name,
                                            shortened(first->second), shortened(item.name), kind));
             return;
+        }
+    }
+
+    /// "lathe 1 or lathe 2" is one more machine, which was hardly meant if "lathe 1" is one too.
+    void warn_of_lists(const std::vector<ShopResource>& machines, std::vector<std::string>& warnings) const {
+        for (const ShopResource& machine : machines) {
+            const std::string name = lower_case(machine.name);
+            for (const std::string_view sign : {",", ";", "/", "&", " or ", " and "}) {
+                const std::size_t first = name.find(sign);
+                if (first == std::string::npos) continue;
+                const bool is_list =
+                    sign == " or " || machine_names_.contains(trimmed(name.substr(0, first))) ||
+                    machine_names_.contains(trimmed(name.substr(name.rfind(sign) + sign.size())));
+                if (!is_list) continue;
+                warnings.push_back(
+                    fmt::format("{}: '{}' is read as a machine of its own. Write a | b for either of two, "
+                                "and a + b for both",
+                                source_.name, shortened(machine.name)));
+                return;
+            }
         }
     }
 
@@ -169,6 +187,14 @@ private:
         return stated;
     }
 
+    /// As a parameter, a time is in the unit of its column.
+    Stated time_parameter(const std::string& name, const Stated& stated, ShopColumn column) {
+        if (overrides_.contains(name))
+            return {sheet_.in_duration_unit(column, parameters_[name] = overrides_.at(name)), 0};
+        if (stated.value) parameters_[name] = *stated.value / sheet_.in_duration_unit(column, 1);
+        return stated;
+    }
+
     [[nodiscard]] Tokens whole(const Stated& stated, Tokens least, const std::string& owner) const {
         try {
             return whole_tokens(stated.value.value_or(1), least);
@@ -202,9 +228,10 @@ private:
         const Stated count =
             parameter(resource.name + ".count", machine.count.value ? machine.count : Stated{1});
         resource.count = whole(count, 1, owner + " has the count");
-        resource.reliability = reliability({parameter(resource.name + ".mtbf", machine.times.mtbf),
-                                            parameter(resource.name + ".mttr", machine.times.mttr)},
-                                           owner);
+        resource.reliability =
+            reliability({time_parameter(resource.name + ".mtbf", machine.times.mtbf, ShopColumn::mtbf),
+                         time_parameter(resource.name + ".mttr", machine.times.mttr, ShopColumn::mttr)},
+                        owner);
     }
 
     [[nodiscard]] std::string_view machines_of(const SheetOption& option) const {

@@ -20,10 +20,10 @@ constexpr std::array kTimeColumns{ShopColumn::duration, ShopColumn::mtbf, ShopCo
 
 /// By column: its name, then the other headings that it goes by, as `plain_heading` gives them.
 constexpr std::array<std::string_view, 10> kShopHeadings{
-    "job,jobs,job id,job name,job no,product,part,order",
-    "operation,operations,op,operation id,operation name,operation no",
-    "machine,machines,machine id,machine name,resource,resources,station,workstation,work center,work centre",
-    "duration,durations,time,processing time,process time,cycle time",
+    "job,jobs,product,part,order",
+    "operation,operations,op",
+    "machine,machines,resource,resources,station,workstation,work center,work centre",
+    "duration,durations,time,processing time,process time,cycle time,run time,runtime",
     "mtbf,mttf,mean time between failures,mean time to failure",
     "mttr,mean time to repair,repair time",
     "step,sequence,seq",
@@ -78,10 +78,14 @@ struct HeadingMatch {
 };
 
 std::optional<HeadingMatch> match_heading(std::string_view cell) {
-    const std::string name = plain_heading(cell).name;
+    std::string name = plain_heading(cell).name;
+    const std::size_t space = name.rfind(' ');
+    const bool has_suffix =
+        space != std::string::npos && position_in("id,name,no,nr,number", name.substr(space + 1));
+    if (has_suffix) name = trimmed(name.substr(0, space));
     for (std::size_t column = 0; column < kShopHeadings.size(); ++column) {
         if (const auto rank = position_in(kShopHeadings.at(column), name))
-            return HeadingMatch{column, *rank == 0};
+            return HeadingMatch{column, *rank == 0 && !has_suffix};
     }
     return std::nullopt;
 }
@@ -195,15 +199,24 @@ void ShopSheet::read_header(const SheetRow& header) {
     for (std::size_t index = 0; index < header.cells.size(); ++index) {
         if (!is_used[index] && !header.cells[index].empty()) others.push_back(shortened(header.cells[index]));
     }
+    std::vector<std::string> missing;
     for (const ShopColumn needed :
          {ShopColumn::job, ShopColumn::operation, ShopColumn::machine, ShopColumn::duration}) {
-        if (has(needed)) continue;
-        const std::string name = own_heading(static_cast<std::size_t>(needed));
+        if (!has(needed)) missing.push_back(own_heading(static_cast<std::size_t>(needed)));
+    }
+    if (!missing.empty()) {
         source_->fail(
             header.line,
             fmt::format(
-                "the header has no '{}' column. A shop needs job, operation, machine and duration{}", name,
+                "the header has no '{}' column. A shop needs job, operation, machine and duration{}",
+                fmt::join(missing, "' or '"),
                 others.empty() ? "" : fmt::format("; these are not known: '{}'", fmt::join(others, "', '"))));
+    }
+    if (std::ranges::any_of(
+            others, [](const std::string& other) { return outline_of(other).starts_with("setup"); })) {
+        warnings_.push_back(fmt::format(
+            "{}:{}: setup times are not modelled, so the results are too short. Add them to the durations",
+            source_->name, header.line));
     }
     if (others.empty()) return;
     warnings_.push_back(fmt::format(
@@ -274,11 +287,20 @@ std::optional<double> ShopSheet::number(const SheetRow& row, ShopColumn column) 
     }
     std::ranges::replace(cell, ',', '.');
     const std::optional<double> value = parse_number(cell);
-    if (!value || text(row, column).size() > kLongestNumber) fail(row, column, ", which is not a number");
+    if (!value || text(row, column).size() > kLongestNumber) {
+        const bool has_unit = cell.find(':') != std::string::npos || !plain_heading(cell).unit.empty();
+        fail(row, column,
+             has_unit ? ", which is not a number. Write plain numbers, with the unit in the header"
+                      : ", which is not a number");
+    }
     if (*value < 0) fail(row, column, ", which is negative");
+    return in_duration_unit(column, *value);
+}
+
+double ShopSheet::in_duration_unit(ShopColumn column, double value) const {
     const bool is_time = std::ranges::find(kTimeColumns, column) != kTimeColumns.end();
     const double base = heading(ShopColumn::duration).seconds;
-    return is_time && heading(column).seconds != base ? *value * heading(column).seconds / base : *value;
+    return is_time && heading(column).seconds != base ? value * heading(column).seconds / base : value;
 }
 
 }  // namespace tokenrace::core

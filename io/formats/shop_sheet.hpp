@@ -41,6 +41,8 @@ public:
     /// Nothing for an empty cell, a dash or "n/a". Times are in the unit of the durations.
     /// Throws InputError for anything else that is not a number of 0 or more.
     [[nodiscard]] std::optional<double> number(const SheetRow& row, ShopColumn column) const;
+    /// `value` is in the unit of `column`.
+    [[nodiscard]] double in_duration_unit(ShopColumn column, double value) const;
     /// Throws InputError as "file:line: column 'MTBF' has "x"" and then `cause`.
     [[noreturn]] void fail(const SheetRow& row, ShopColumn column, std::string_view cause) const;
 

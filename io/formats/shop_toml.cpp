@@ -17,7 +17,7 @@ namespace {
 class ShopTomlReader {
 public:
     ShopTomlReader(const TomlFile& file, const Parameters& overrides)
-        : file_(file), parameters_(file.parameters(overrides)) {}
+        : file_(file), overrides_(overrides), parameters_(file.parameters(overrides)) {}
 
     LoadedModel read() {
         const toml::table& root = file_.root();
@@ -31,7 +31,10 @@ public:
         for (const auto& [name, node] : section("jobs")) read_job(name, *node);
         for (const auto& [name, node] : section("tasks")) read_task(name, *node);
         if (shop_.jobs.empty()) file_.source().fail(0, "the shop has no jobs: list them under [jobs]");
-        return loaded_shop(file_.source(), std::move(shop_), parameters_);
+        std::vector<std::string> warnings = idle_resource_warnings();
+        LoadedModel loaded = loaded_shop(file_.source(), std::move(shop_), parameters_);
+        loaded.warnings = std::move(warnings);
+        return loaded;
     }
 
 private:
@@ -106,6 +109,43 @@ private:
         return {failure.value, repair.value};
     }
 
+    /// What `--set` gives for a figure that the file need not have made a parameter.
+    std::optional<double> overridden(const std::string& name) {
+        const auto given = overrides_.find(name);
+        if (given == overrides_.end() || !parameters_.insert(*given).second) return std::nullopt;
+        return given->second;
+    }
+
+    void override_figures(ShopResource& resource) {
+        const auto refuse = [&](std::string_view cause) {
+            file_.source().fail(0,
+                                fmt::format("--set gives resource '{}' {}", shortened(resource.name), cause));
+        };
+        if (const auto count = overridden(resource.name + ".count")) {
+            if (*count < 1 || *count > kMaxTokens || *count != std::floor(*count))
+                refuse("a count that is not a whole number of 1 or more");
+            resource.count = static_cast<Tokens>(*count);
+        }
+        auto& [failure_rate, repair_rate] = resource.reliability;
+        for (const auto& [figure, rate] :
+             {std::pair{".mtbf", &failure_rate}, std::pair{".mttr", &repair_rate}}) {
+            if (const auto time = overridden(resource.name + figure)) *rate = 1 / *time;
+            if (*rate < 0 || !std::isfinite(*rate)) refuse("a mean time that is not more than 0");
+        }
+        if (failure_rate > 0 && repair_rate == 0) refuse("failures without a finite mttr");
+    }
+
+    [[nodiscard]] std::vector<std::string> idle_resource_warnings() const {
+        std::vector<bool> is_needed(shop_.resources.size());
+        for (const ShopOperation& operation : shop_.operations) {
+            for (const ResourceNeed& need : operation.needs) is_needed[need.resource] = true;
+        }
+        const auto idle = std::find(is_needed.begin(), is_needed.end(), false);
+        if (idle == is_needed.end()) return {};
+        return {fmt::format("{}: no operation needs the resource '{}'", file_.source().name,
+                            shortened(shop_.resources[idle - is_needed.begin()].name))};
+    }
+
     void read_resource(const std::string& name, const toml::node& node) {
         const std::string owner = fmt::format("resource '{}'", name);
         ShopResource resource{name};
@@ -116,6 +156,7 @@ private:
             count = fields->get("count");
         }
         if (count != nullptr) resource.count = file_.whole(*count, owner + " has the count", parameters_, 1);
+        override_figures(resource);
         resources_.emplace(name, static_cast<ShopIndex>(shop_.resources.size()));
         shop_.resources.push_back(std::move(resource));
     }
@@ -124,8 +165,13 @@ private:
                                  const std::string& owner, std::string_view kind) const {
         const auto found = names.find(name);
         if (found == names.end()) {
-            file_.fail(where, fmt::format("{} '{}', which is not a {}.{}", owner, shortened(name), kind,
-                                          nearest_shop_name(name, names)));
+            file_.fail(
+                where,
+                fmt::format(
+                    "{} '{}', which is not a {}.{}", owner, shortened(name), kind,
+                    name.find('|') != std::string_view::npos
+                        ? " For a choice of machines, write an operation for each, and (a | b) in the route."
+                        : nearest_shop_name(name, names)));
         }
         return found->second;
     }
@@ -223,6 +269,7 @@ private:
     }
 
     const TomlFile& file_;
+    const Parameters& overrides_;
     Parameters parameters_;
     Shop shop_;
     ShopNames resources_, operations_, jobs_;

@@ -81,8 +81,11 @@ public:
 
     void expect_end() {
         at_ = after_blanks(at_);
-        if (at_ < text_.size())
-            fail(fmt::format("cannot be read from '{}' on", shortened(text_.substr(at_))));
+        if (at_ == text_.size()) return;
+        const bool is_sum =
+            places_ != nullptr && std::string_view(",;><=").find(text_[at_]) != std::string_view::npos;
+        fail(fmt::format("cannot be read from '{}' on{}", shortened(text_.substr(at_)),
+                         is_sum ? ". A sum of places is written like 2*a + b" : ""));
     }
 
     /// The text up to the next operator, without its outer blanks.

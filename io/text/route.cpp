@@ -112,7 +112,9 @@ private:
         const auto found = operations_.find(word);
         if (found == operations_.end()) {
             throw InputError(fmt::format("names '{}', which is not an operation.{}", shortened(word),
-                                         nearest_shop_name(word, operations_)));
+                                         word.find(',') != std::string_view::npos
+                                             ? " Operations are joined by ->, | and &."
+                                             : nearest_shop_name(word, operations_)));
         }
         return {Route::Kind::operation, found->second, {}};
     }

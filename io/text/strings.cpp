@@ -25,6 +25,33 @@ std::string lower_case(std::string_view text) {
     return result;
 }
 
+std::string outline_of(std::string_view name) {
+    std::string outline;
+    for (std::size_t i = 0; i < name.size(); ++i) {
+        const auto byte = [&](std::size_t ahead) {
+            return i + ahead < name.size() ? static_cast<unsigned char>(name[i + ahead]) : 0;
+        };
+        if (byte(0) == 0xCC && !outline.empty()) {  // an accent that follows its letter
+            outline.back() = '?';
+            ++i;
+        } else if (byte(0) >= 0xC3 && byte(0) <= 0xC8) {  // a Latin letter with an accent
+            outline += '?';
+            ++i;
+        } else if (byte(0) == 0xC2 && byte(1) == 0xA0) {  // a no-break space
+            ++i;
+        } else if (byte(0) == 0xEF &&
+                   (byte(1) == 0xBC || (byte(1) == 0xBD && byte(2) < 0x9F))) {  // full width
+            outline += static_cast<char>(byte(2) - (byte(1) == 0xBC ? 0x60 : 0x20));
+            i += 2;
+        } else {
+            outline += name[i];
+        }
+    }
+    std::erase_if(outline,
+                  [](char c) { return std::string_view(" ._-,'").find(c) != std::string_view::npos; });
+    return lower_case(outline);
+}
+
 std::vector<std::string_view> split_at(std::string_view text, char separator) {
     std::vector<std::string_view> pieces;
     for (std::size_t start = 0; start <= text.size();) {

@@ -12,6 +12,9 @@ namespace tokenrace::core {
 [[nodiscard]] std::string_view trimmed(std::string_view text);
 /// Changes ASCII letters only.
 [[nodiscard]] std::string lower_case(std::string_view text);
+
+/// The same for names that differ only in case, spacing, punctuation, accents or the width of their letters.
+[[nodiscard]] std::string outline_of(std::string_view name);
 /// The trimmed pieces between separators; one more than there are separators.
 [[nodiscard]] std::vector<std::string_view> split_at(std::string_view text, char separator);
 /// A control character other than a tab or a line feed. XML cannot hold one.

@@ -20,10 +20,16 @@ TomlFile::TomlFile(const Source& source) : source_(&source) {
     try {
         root_ = toml::parse(source.text);
     } catch (const toml::parse_error& error) {
-        source.fail(error.source().begin.line, fmt::format("not valid TOML. {}", error.description()));
+        const bool is_in_value = error.description().find("inline table") != std::string_view::npos ||
+                                 error.description().find("key-value pair") != std::string_view::npos;
+        source.fail(
+            error.source().begin.line,
+            fmt::format("not valid TOML. {}{}", error.description(),
+                        is_in_value ? ". Names and arithmetic go in quotes, and { } stays on one line" : ""));
     }
     if (const toml::node* format = root_.get("format");
-        format && format->value_exact<std::int64_t>() != kTomlFormat) {
+        format && format->value_exact<std::int64_t>() != kTomlFormat &&
+        format->value_exact<std::string>() != std::to_string(kTomlFormat)) {
         fail(*format, fmt::format("this version of tokenrace reads format = {} only", kTomlFormat));
     }
 }

@@ -14,6 +14,7 @@ namespace tokenrace::core {
 template <class Isa>
 class LaneStep {
 public:
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): the scalar kernel has one double in a vector
     static constexpr std::uint32_t kWidth = sizeof(typename Isa::Real) / sizeof(double);
     static constexpr std::uint32_t kLanes = kWidth * Isa::kVectors;
 

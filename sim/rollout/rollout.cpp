@@ -3,7 +3,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/control/prospects.hpp"
 #include "engine/policy/aged_state.hpp"
+#include "engine/support/limits.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -82,12 +84,17 @@ public:
           foresight_(net, options.memory, base ? base() : nullptr),
           pilot_firings_(pilot.most_firings),
           max_firings_(std::max(kLongestFuture * pilot.most_firings, kLeastFiringLimit)) {
+        if (pilot.reached < 1) prospects_.emplace(net, kDefaultMaxStates);
         double length = pilot.duration;
         for (const TransitionId t : net.moves()) length = std::max(length, net.scale().units(net.delay(t)));
         cost_of_miss_ = kCostOfMiss * (length > 0 ? length : 1);
     }
 
     Decision decide(const Situation& situation, Notes& notes) override {
+        if (prospects_ &&
+            prospects_->aided().reaches_goal(situation.state.marking, Effort::glance) == Verdict::no) {
+            return {kNoTransition, true};
+        }
         resolve_.read(notes);
         if (situation.last != kNoTransition) {
             policy().release(situation, resolve_.course);
@@ -248,6 +255,7 @@ private:
     std::uint64_t pilot_firings_;
     std::uint64_t max_firings_;
     double cost_of_miss_ = 0;
+    std::optional<Prospects> prospects_;  // only where the base is known to miss the goal
     Resolve resolve_;
     Course followed_;
     std::vector<Contender> contenders_;

@@ -60,8 +60,7 @@ TEST_CASE("a plan's partial order is feasible, and no slower than the plan") {
         }
         const Schedule plan = earliest_schedule(net, walk);
         for (const Ordering ordering : {Ordering::shared_places, Ordering::with_producers}) {
-            CHECK(trace_fault(net, retimed_plan(net, net.initial_marking(), plan, ordering)) ==
-                  std::string());
+            CHECK(trace_fault(net, retimed_plan(net, net.initial_marking(), plan, ordering)).empty());
         }
         CHECK(retimed_plan(net, net.initial_marking(), plan, Ordering::total) == plan);
         CHECK(makespan(transferred_plan(plan, net, net)) <= makespan(plan));
@@ -105,7 +104,7 @@ TEST_CASE("on random nets the plan controller ends short of the goal only when i
             run.push_back({last, plant.now()});
         }
         replanned += !notes.empty() && notes[0] % 2 == 1;
-        CHECK(trace_fault(net, run) == std::string());
+        CHECK(trace_fault(net, run).empty());
     }
     CHECK(replanned > 10);
 }

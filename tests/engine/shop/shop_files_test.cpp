@@ -132,6 +132,8 @@ TEST_CASE("a table's figures can be set") {
     CHECK(shop.jobs.at(0).lot_size == 3);
     CHECK_FALSE(shop.has_buffers);
     CHECK_THAT(loaded.warnings.at(0), mentions("shop:1: ignoring the column 'notes'"));
+    CHECK(sheet(kHeader + "a,x,S\u00E4ge,1\na,y,Sa\u0308ge,1").warnings.size() == 1);
+    CHECK(sheet(kHeader + "a,x,saw1,1\na,y,\uFF53aw\uFF11,1").warnings.size() == 1);
     CHECK_THAT(sheet(kHeader + "a,x,Saw 1,1\na,y,saw-1,1").warnings.at(0),
                mentions("'Saw 1' and 'saw-1' are read as two machines"));
 }

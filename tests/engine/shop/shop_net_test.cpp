@@ -135,11 +135,11 @@ TEST_CASE("every plan and run of a random shop keeps to its resources and routes
                 Schedule run;
                 const RunResult result = simulator->trace(number, run);
                 deviated += result.deviated;
-                CHECK(resource_fault(layout, net->scale(), run) == std::string());
+                CHECK(resource_fault(layout, net->scale(), run).empty());
                 check_accounts(layout, *net, run);
                 if (!controller && !layout.shop.has_buffers && result.outcome != Outcome::reached) continue;
                 REQUIRE(result.outcome == Outcome::reached);
-                CHECK(route_fault(layout, run) == std::string());
+                CHECK(route_fault(layout, run).empty());
             }
         }
     }
