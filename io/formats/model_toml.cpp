@@ -27,7 +27,7 @@ public:
             {"format", "name", "require", "parameters", "places", "transitions", "goal", "random_delays"});
         if (const toml::node* name = root.get("name")) {
             model_.name = file_.text(*name, "the name is");
-            if (!model_.name.empty()) check_name(*name, model_.name);
+            if (!model_.name.empty()) file_.check_name(*name, model_.name);
         }
         for (const auto& [name, tokens] : section("places", kMaxPlaces)) {
             model_.add_place(name,
@@ -53,15 +53,8 @@ private:
             file_.fail(*node, fmt::format("the net has {} {}; the limit is {}", table.size(), key, most));
         }
         std::vector<TomlEntry> entries = TomlFile::entries(table);
-        for (const auto& [name, value] : entries) check_name(*value, name);
+        for (const auto& [name, value] : entries) file_.check_name(*value, name);
         return entries;
-    }
-
-    void check_name(const toml::node& where, const std::string& name) const {
-        if (name.empty()) file_.fail(where, "a name is empty");
-        if (std::ranges::any_of(name, is_unprintable)) {
-            file_.fail(where, fmt::format("the name '{}' holds a control character", on_one_line(name)));
-        }
     }
 
     /// A sum in quotes, a list of them, or a table of weights by place.

@@ -25,6 +25,7 @@ public:
             root, "the shop",
             {"format", "name", "buffers", "parameters", "resources", "operations", "jobs", "tasks"});
         if (const toml::node* name = root.get("name")) shop_.name = file_.text(*name, "the name is");
+        if (!shop_.name.empty()) file_.check_name(*root.get("name"), shop_.name);
         if (const toml::node* buffers = root.get("buffers")) read_buffers(*buffers);
         for (const auto& [name, node] : section("resources")) read_resource(name, *node);
         for (const auto& [name, node] : section("operations")) read_operation(name, *node);
@@ -48,6 +49,7 @@ private:
         }
         if (const toml::node* nameless = table.get(""))
             file_.fail(*nameless, fmt::format("one of the {} has no name", key));
+        for (const auto& [name, value] : table) file_.check_name(value, std::string(name.str()));
         return TomlFile::entries(table);
     }
 

@@ -36,6 +36,9 @@ std::string SheetReader::cell() {
     const std::size_t end = std::min(rest_.find_first_of(stops_), rest_.size());
     text += rest_.substr(0, end);
     rest_.remove_prefix(end);
+    if (std::ranges::any_of(text, is_unprintable)) {
+        source_->fail(line_, fmt::format("the cell \"{}\" holds a control character", shortened(text)));
+    }
     return std::string(trimmed(text));
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engine/support/spelling.hpp"
+#include "io/text/strings.hpp"
 #include "io/text/toml_limits.hpp"
 
 namespace tokenrace::core {
@@ -56,6 +57,13 @@ void TomlFile::allow_keys(const toml::table& table, std::string_view owner,
         if (std::ranges::find(keys, key.str()) != keys.end()) continue;
         fail(value, fmt::format("{} has the unknown key '{}'.{}", owner, key.str(),
                                 did_you_mean(key.str(), {keys.begin(), keys.end()})));
+    }
+}
+
+void TomlFile::check_name(const toml::node& where, const std::string& name) const {
+    if (name.empty()) fail(where, "a name is empty");
+    if (std::ranges::any_of(name, is_unprintable)) {
+        fail(where, fmt::format("the name '{}' holds a control character", on_one_line(name)));
     }
 }
 

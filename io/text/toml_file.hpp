@@ -44,6 +44,9 @@ public:
     void allow_keys(const toml::table& table, std::string_view owner,
                     std::initializer_list<std::string_view> keys) const;
 
+    /// Refuses a name that not every output format can hold.
+    void check_name(const toml::node& where, const std::string& name) const;
+
     [[nodiscard]] const toml::table& table(const toml::node& node, std::string_view owner) const;
     /// The items of a list; a single value counts as a list of one.
     [[nodiscard]] static std::vector<const toml::node*> items(const toml::node& node);

@@ -69,9 +69,10 @@ class ClusterTest(unittest.TestCase):
 
     @needs_mpi
     def test_ranks_give_the_bits_of_one_process(self) -> None:
-        self.launcher.write("study.toml", STUDY.format(runs=2000))
-        for words in [f"{RACE} --runs 30000 --usage", f"{RACE} --precision 0.001",
-                      "risk spn2.toml --runs 300000 --json", "run study.toml --json"]:
+        # Each job lasts long enough for the other ranks to join in.
+        self.launcher.write("study.toml", STUDY.format(runs=50000))
+        for words in [f"{RACE} --runs 100000 --usage", f"{RACE} --precision 0.00015",
+                      "risk spn2.toml --runs 10000000 --json", "run study.toml --json"]:
             alone = lasting(self.answer(words))
             for ranks in (2, 3):
                 with self.subTest(words=words, ranks=ranks):
@@ -84,7 +85,7 @@ class ClusterTest(unittest.TestCase):
     def test_other_ranks_need_no_file_and_write_none(self) -> None:
         self.launcher.write("apart.sh",
                             '[ "$OMPI_COMM_WORLD_RANK" = 0 ] || { mkdir -p apart; cd apart; }\nexec "$@"\n')
-        words = f"{RACE} --runs 50000 --trace trace.csv --checkpoint saved.json"
+        words = f"{RACE} --runs 3000000 --trace trace.csv --checkpoint saved.json"
         done = self.launcher.run(words, 2, "sh apart.sh")
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertGreater(json.loads(done.stdout)["performance"]["cluster"]["tasks"], 0)

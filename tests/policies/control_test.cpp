@@ -104,7 +104,7 @@ TEST_CASE("every controller advises live what it does in a simulated run") {
             const double time = net.scale().units(ticks);
             if (net.is_move(t)) {
                 REQUIRE(reply["transition"] == net.name(t));
-                REQUIRE(reply["due"] == time);
+                REQUIRE(net.scale().ticks(reply["due"].get<double>()) == ticks);
             }
             reply = Json::parse(dialogue.answer(observation(net.name(t), time)));
         }

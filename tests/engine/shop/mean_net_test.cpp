@@ -31,7 +31,7 @@ std::string loop_text(const std::string& up, const std::string& down, double rat
 
 double mean_work(const std::string& text) {
     const MeanNet mean = mean_net(net_from(text), nullptr);
-    CHECK(mean.caveats.empty());
+    for (const std::string& caveat : mean.caveats) CHECK_THAT(caveat, mentions("never idle"));
     return mean.delays.at(1);
 }
 

@@ -138,6 +138,30 @@ TEST_CASE("a table's figures can be set") {
                mentions("'Saw 1' and 'saw-1' are read as two machines"));
 }
 
+TEST_CASE("a routing sheet's own headers are read, and what is left out is said") {
+    const LoadedModel loaded = sheet(
+        "Part No.;Op No.;Work Centre;Setup (min);Run time (min);MTBF (h);MTTR (h)\n"
+        "a;10;lathe 1;5;3;8;1\na;20;lathe 1/lathe 2;5;3\n",
+        {{"lathe 1.mtbf", 16}});
+    CHECK(loaded.shop->shop.resources.at(0).reliability.failure_rate == Approx(1.0 / 960));
+    CHECK(loaded.parameters.at("lathe 1.mttr") == 1);
+    CHECK_THAT(loaded.warnings.front(), mentions("setup times are not modelled"));
+    CHECK_THAT(loaded.warnings.back(), mentions("'lathe 1/lathe 2' is read as a machine of its own"));
+}
+
+TEST_CASE("a machine of a TOML shop takes --set, and one that is not used is pointed out") {
+    const std::string text =
+        "resources = { saw = 1, spare = 1 }\noperations.cut = { duration = 1, needs = 'saw' }\njobs.a = "
+        "'cut'\n";
+    const LoadedModel loaded = sheet(text, {{"saw.count", 2}, {"saw.mtbf", 50}, {"saw.mttr", 4}});
+    const ShopResource& saw = loaded.shop->shop.resources.at(0);
+    CHECK(saw.count == 2);
+    CHECK(saw.reliability.failure_rate == 0.02);
+    CHECK(saw.reliability.repair_rate == 0.25);
+    CHECK_THAT(loaded.warnings.at(0), mentions("no operation needs the resource 'spare'"));
+    CHECK_THROWS_WITH(sheet(text, {{"saw.mtbf", 50}}), mentions("without a finite mttr"));
+}
+
 TEST_CASE("a bad table is refused with its line and cause") {
     const std::vector<std::pair<std::string, std::string>> cases{
         {"title\njob,operation,machine,durtion\na,x,m,1\n", "shop:2: the header has no 'duration' column"},
@@ -145,6 +169,9 @@ TEST_CASE("a bad table is refused with its line and cause") {
         {kHeader, "shop:1: the table has no rows"},
         {kHeader + "a,\"x\ny\",m,1\n\na,y,m,1O\n",
          "shop:5: column 'duration' has \"1O\", which is not a number"},
+        {kHeader + "a,x,m\x03,1\n", "shop:2: the cell \"m?\" holds a control character"},
+        {"operations = { \"a\\u0003\" = 1 }\n", "shop:1: the name 'a' holds a control character"},
+        {"job,operation,where,how long\n", "no 'machine' or 'duration' column"},
         {kHeader + "a,x,m,-1\n", "shop:2: column 'duration' has \"-1\", which is negative"},
         {kHeader + "a,x,m,nan\n", "shop:2: column 'duration' has \"nan\", which is not a number"},
         {kHeader + "a,x,m\n", "shop:2: column 'duration' is empty"},
