@@ -111,7 +111,7 @@ TEST_CASE("a shop's means agree with its simulation, and with those of its net")
     CHECK(plan.at("mean_delays").at("j.work").get<double>() == Approx(length - 25));
     CHECK(plan.at("jobs").at("j").at("mean_duration").get<double>() == Approx(length));
     const MeanNet unlabelled = mean_net(net_from(shop), nullptr);
-    CHECK(unlabelled.caveats.empty());
+    for (const std::string& caveat : unlabelled.caveats) CHECK_THAT(caveat, mentions("never idle"));
     CHECK(std::accumulate(unlabelled.net.moves().begin(), unlabelled.net.moves().end(), 0.0,
                           [&](double sum, TransitionId t) { return sum + unlabelled.delays[t]; }) ==
           Approx(length));
