@@ -32,7 +32,7 @@ EventRace::EventRace(const Net& net, const RunOptions& options)
       watch_(net, options, true),
       clocks_(net),
       hazards_(net.transition_count()),
-      degrees_(net.transition_count()) {
+      runners_(net.transition_count()) {
     compile();
 }
 
@@ -57,22 +57,36 @@ void EventRace::compile() {
         neighbours.erase(std::unique(neighbours.begin(), neighbours.end()), neighbours.end());
         neighbours_.append(neighbours);
         duties_.push_back(duties);
+
+        const std::span<const Arc> inputs = net.inputs(t);
+        Runner& runner = runners_[t] = {{}, net.servers(t)};
+        if (net.role(t) == Role::exponential)
+            runner.rate = std::max(net.rate(t), std::numeric_limits<double>::min());
+        runner.is_plain = !inputs.empty() && inputs.size() <= 2 && inputs.front().weight == 1 &&
+                          inputs.back().weight == 1 && net.reads(t).empty() && net.inhibitors(t).empty();
+        if (runner.is_plain) runner.inputs = {inputs.front().place, inputs.back().place};
     }
 }
 
 // Gives `t` the hazard or the clocks of its degree.
-inline void EventRace::follow_marking(TransitionId t) {
-    const Net& net = *net_;
-    const Tokens degree = net.degree(t, marking_);
-    if (net.role(t) == Role::exponential) {
-        const Tokens before = std::exchange(degrees_[t], degree);
+[[gnu::always_inline]] inline void EventRace::follow_marking(TransitionId t) {
+    Runner& runner = runners_[t];
+    const Tokens degree =
+        runner.is_plain ? std::min({runner.servers, marking_[runner.inputs[0]], marking_[runner.inputs[1]]})
+                        : net_->degree(t, marking_);
+    if (runner.rate > 0) {
+        const Tokens before = std::exchange(runner.degree, degree);
         if (before == degree) return;
         if (before > 0) hazards_.erase(t);
-        if (degree > 0) hazards_.insert(t, net.rate(t) * degree);
-        return;
+        if (degree > 0) hazards_.insert(t, runner.rate * degree);
+    } else if (degree != clocks_.count(t)) {
+        follow_clocks(t, degree);
     }
+}
+
+void EventRace::follow_clocks(TransitionId t, Tokens degree) {
+    const Net& net = *net_;
     const Tokens missing = degree - clocks_.count(t);
-    if (missing == 0) return;
     if (missing < 0) return clocks_.trim(t, degree);
     if (clocks_.has_fixed_delay(t)) return clocks_.start(t, clocks_.now() + net.delay(t), missing);
     check_drawn_clocks(net, t, std::max<std::size_t>(clocks_.stored(), degree));
@@ -92,7 +106,7 @@ void EventRace::restart_rivals(TransitionId t) {
     for (const Arc& arc : net.inputs(t)) marking_[arc.place] += arc.weight;
 }
 
-inline void EventRace::fire(TransitionId t) {
+[[gnu::always_inline]] inline void EventRace::fire(TransitionId t) {
     const Net& net = *net_;
     const Duties duties = duties_[t];
     const auto follow_watchers_of = [&](std::span<const Arc> arcs) {
@@ -171,7 +185,7 @@ RunResult EventRace::resume(MarkingView marking, std::span<const Clock> clocks, 
     marking_.assign(marking.begin(), marking.end());
     stream_ = stream;
     hazards_.clear();
-    std::ranges::fill(degrees_, 0);
+    for (Runner& runner : runners_) runner.degree = 0;
     clocks_.restart_at(so_far.duration);
     for (const Clock& clock : clocks)
         clocks_.start(clock.transition, so_far.duration + clock.remaining, clock.count);

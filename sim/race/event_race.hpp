@@ -30,7 +30,17 @@ private:
         bool deviates = false;
     };
 
+    /// All that a neighbour's firing reads of a transition, side by side.
+    struct Runner {
+        std::array<PlaceId, 2> inputs{};  // when it is plain; a single one stands twice
+        Tokens servers = 0;
+        Tokens degree = 0;      // kept for exponential transitions
+        double rate = 0;        // 0 for one with clocks
+        bool is_plain = false;  // its only conditions are one or two arcs of weight 1
+    };
+
     void compile();
+    void follow_clocks(TransitionId t, Tokens degree);
     void follow_marking(TransitionId t);
     void restart_rivals(TransitionId t);
     void fire(TransitionId t);
@@ -48,7 +58,7 @@ private:
     Stream stream_;
     ClockQueue clocks_;
     WeightedSet hazards_;
-    std::vector<Tokens> degrees_;  // of the exponential transitions
+    std::vector<Runner> runners_;
 };
 
 }  // namespace tokenrace::core

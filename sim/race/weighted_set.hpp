@@ -22,7 +22,7 @@ public:
     }
 
     /// `item` is not in the set, and `weight` is positive.
-    void insert(std::uint32_t item, double weight) {
+    [[gnu::always_inline]] void insert(std::uint32_t item, double weight) {
         Item& entry = items_[item];
         if (entry.weight != weight) file_under_bin(entry, weight);
         Bin& bin = bins_[entry.bin];
@@ -78,7 +78,7 @@ private:
         std::vector<std::uint32_t> members;
     };
 
-    void file_under_bin(Item& entry, double weight) {
+    [[gnu::noinline]] void file_under_bin(Item& entry, double weight) {
         constexpr std::uint64_t kExponentBits = std::uint64_t{0x7FF} << 52;
         weight = std::max(weight, 1e-280);
         const double unit = std::bit_cast<double>(std::bit_cast<std::uint64_t>(weight) & kExponentBits) /
