@@ -1,11 +1,9 @@
 #include "sim/batch.hpp"
 
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <atomic>
 
 #include "engine/support/interrupt.hpp"
+#include "engine/support/parallel.hpp"
 #include "engine/support/stopwatch.hpp"
 
 namespace tokenrace::core {
@@ -158,14 +156,13 @@ BatchTally Batch::run(std::uint64_t first, std::uint64_t count) {
 }
 
 BatchTally Batch::run_arms(std::uint64_t first, std::uint64_t count, const std::vector<bool>& active) {
-    const auto threads = static_cast<std::size_t>(
-        std::clamp<std::uint64_t>(count, 1, tbb::this_task_arena::max_concurrency()));
+    const auto threads = static_cast<std::size_t>(std::clamp<std::uint64_t>(count, 1, threads_at_hand()));
     while (workers_.size() < threads) workers_.push_back(std::make_unique<Worker>(arms_.size()));
     RunSupply supply{first, first + count, threads, std::vector<std::atomic<std::uint64_t>>(arms_.size())};
     for (std::size_t a = 0; a < arms_.size(); ++a) supply.limits[a] = active[a] ? supply.end : 0;
 
     std::vector<BatchTally> parts(threads);
-    tbb::parallel_for(std::size_t{0}, threads, [&](std::size_t w) {
+    side_by_side(threads, [&](std::size_t w) {
         parts[w].arms.resize(arms_.size());
         parts[w].pairs.resize(pairs_.size());
         try {

@@ -14,11 +14,9 @@ void Allowance::for_each(std::size_t count, const std::function<void(std::size_t
     // Tasks start in the order of their indexes. Isolation keeps a thread that waits here from taking up a
     // long task of an outer loop.
     std::atomic<std::size_t> next{0};
-    const auto threads = std::min<std::size_t>(count, tbb::this_task_arena::max_concurrency());
-    tbb::this_task_arena::isolate([&] {
-        tbb::parallel_for(std::size_t{0}, threads, [&](std::size_t) {
-            for (std::size_t index = next++; index < count; index = next++) task(index);
-        });
+    const auto threads = std::min<std::size_t>(count, threads_at_hand());
+    side_by_side(threads, [&](std::size_t) {
+        for (std::size_t index = next++; index < count; index = next++) task(index);
     });
 }
 
