@@ -1,8 +1,8 @@
 #include "engine/search/allowance.hpp"
 
 #include <fmt/format.h>
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/task_arena.h>
+
+#include "engine/support/parallel.hpp"
 
 namespace tokenrace::core {
 
