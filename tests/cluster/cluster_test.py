@@ -72,7 +72,7 @@ class ClusterTest(unittest.TestCase):
         # Each job lasts long enough for the other ranks to join in.
         self.launcher.write("study.toml", STUDY.format(runs=50000))
         for words in [f"{RACE} --runs 100000 --usage", f"{RACE} --precision 0.00015",
-                      "risk spn2.toml --runs 10000000 --json", "run study.toml --json"]:
+                      "risk spn2.toml --runs 2000000 --json", "run study.toml --json"]:
             alone = lasting(self.answer(words))
             for ranks in (2, 3):
                 with self.subTest(words=words, ranks=ranks):

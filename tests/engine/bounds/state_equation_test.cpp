@@ -10,6 +10,11 @@
 #include "tests/support/files.hpp"
 #include "tests/support/random_net.hpp"
 
+// Plain CBC's presolve leaks a few arrays. The product does not presolve.
+extern "C" const char* __lsan_default_suppressions() {  // NOLINT(bugprone-reserved-identifier)
+    return "leak:implied_free_action::presolve";
+}
+
 namespace tokenrace::test {
 namespace {
 
