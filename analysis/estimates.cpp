@@ -91,7 +91,7 @@ Estimate proportion(std::uint64_t hits, std::uint64_t trials) {
     return {share, hits == 0 ? 0 : centre - half, hits == trials ? 1 : centre + half};
 }
 
-Estimate paired_difference(const PairTally& pair, const TimeScale& first, const TimeScale& second) {
+Estimate paired_difference(const PairedMoments& pair, const TimeScale& first, const TimeScale& second) {
     const ExactRatio a(first.ticks_per_unit());
     const ExactRatio b(second.ticks_per_unit());
     const ExactRatio squares = exact_sum(pair.first.squares) / (a * a) +

@@ -34,7 +34,7 @@ struct DurationSummary {
 [[nodiscard]] Estimate proportion(std::uint64_t hits, std::uint64_t trials);
 
 /// Mean of first minus second, with Student's interval. Needs at least one pair.
-[[nodiscard]] Estimate paired_difference(const PairTally& pair, const TimeScale& first,
+[[nodiscard]] Estimate paired_difference(const PairedMoments& pair, const TimeScale& first,
                                          const TimeScale& second);
 
 }  // namespace tokenrace::core

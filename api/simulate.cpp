@@ -80,7 +80,7 @@ Comparison simulate_together(const Model& model, const std::vector<AnyController
     result.first = simulation_of(tally.arms.front(), scale, options.deadline.has_value());
     if (!paired) return result;
     result.second = simulation_of(tally.arms.back(), scale, options.deadline.has_value());
-    const PairTally& pair = tally.pairs.front();
+    const PairedMoments& pair = tally.pairs.front().durations;
     if (pair.first.count > 0) result.difference = interval_of(paired_difference(pair, scale, scale));
     return result;
 }

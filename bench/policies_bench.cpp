@@ -89,7 +89,7 @@ std::vector<double> compare(const std::string& model, const Settings& common,
         pairs.emplace_back(arms.size(), 0);
         arms.push_back(simulate_command().prepare(simulation_of(model, common, own), session).arms.at(0));
     }
-    const TimeScale scale = arms[0].net->scale();
+    const TimeScale scale = arms[0].scale;
     const Stopwatch watch;
     const BatchTally tally = Batch(arms, pairs).run(0, runs);
     fmt::print("{} {}: {} runs in {:.1f} s\n", model, Json(common).dump(), runs, watch.seconds());
@@ -98,7 +98,7 @@ std::vector<double> compare(const std::string& model, const Settings& common,
         const Estimate mean = summarise_durations(tally.arms[i], scale).mean;
         fmt::print("  {:50} {:>16}, {} reached, minus the first {}\n", Json(controllers[i]).dump(),
                    estimate_text(mean), tally.arms[i].count(Outcome::reached),
-                   estimate_text(paired_difference(tally.pairs[i], scale, scale)));
+                   estimate_text(paired_difference(tally.pairs[i].durations, scale, scale)));
         means.push_back(mean.value);
     }
     return means;

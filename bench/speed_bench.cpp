@@ -84,7 +84,7 @@ double firings_per_second(const Workload& workload) {
     }
     RunOptions options;
     options.tuning = workload.tuning;
-    Batch batch({{net, simulators_for(net, controller, options)}});
+    Batch batch({{net->scale(), simulators_for(net, controller, options)}});
     std::uint64_t firings = 0;
     with_threads(workload.threads, [&] { firings = batch.run(0, workload.runs).arms.front().firings; });
     return static_cast<double>(firings) / watch.seconds();

@@ -46,6 +46,17 @@ public:
 
     /// Takes blocks from `supply` until it is empty.
     void work(const Batch& batch, RunSupply& supply, BatchTally& tally) {
+        take_blocks(batch, supply, tally);
+        for (std::size_t a = 0; a < simulators_.size(); ++a) {
+            if (simulators_[a]) simulators_[a]->move_totals_to(tally.arms[a].totals);
+        }
+    }
+
+    /// For after an exception, which may have left a simulator midway.
+    void reset() { std::ranges::fill(simulators_, nullptr); }
+
+private:
+    void take_blocks(const Batch& batch, RunSupply& supply, BatchTally& tally) {
         for (;;) {
             const std::uint64_t wanted = block_size(supply);
             const std::uint64_t first = supply.next.fetch_add(wanted);
@@ -59,10 +70,6 @@ public:
         }
     }
 
-    /// For after an exception, which may have left a simulator midway.
-    void reset() { std::ranges::fill(simulators_, nullptr); }
-
-private:
     /// Blocks shrink towards the end of the supply, so that the threads finish together.
     [[nodiscard]] std::uint64_t block_size(const RunSupply& supply) const {
         const std::uint64_t left = supply.end - std::min(supply.end, supply.next.load());
@@ -105,16 +112,8 @@ private:
     void run_arm(const Arm& arm, std::size_t a, std::uint64_t first, std::span<RunResult> results,
                  Tally& tally) {
         if (!simulators_[a]) simulators_[a] = arm.simulators();
-        if (arm.gathers_usage) {
-            for (std::size_t i = 0; i < results.size(); ++i) {
-                firings_.clear();
-                results[i] = simulators_[a]->trace(first + i, firings_);
-                tally.usage.add(*arm.net, firings_, results[i].duration);
-            }
-        } else {
-            simulators_[a]->run(first, results);
-            runs_at_once_ = std::max(runs_at_once_, simulators_[a]->runs_at_once());
-        }
+        simulators_[a]->run(first, results);
+        runs_at_once_ = std::max(runs_at_once_, simulators_[a]->runs_at_once());
         for (const RunResult& result : results) tally.add(result, arm.deadline);
     }
 
@@ -137,7 +136,6 @@ private:
 
     std::vector<std::unique_ptr<Simulator>> simulators_;  // by arm, made on first use
     std::vector<std::vector<RunResult>> results_;         // by arm; empty when it sat the block out
-    Schedule firings_;
     std::size_t runs_at_once_ = 1;
     double runs_per_second_ = 0;
     double most_runs_ = 1;  // grows block by block, since one quick run says little about the next

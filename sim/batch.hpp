@@ -13,10 +13,9 @@ namespace tokenrace::core {
 
 /// One thing to simulate.
 struct Arm {
-    std::shared_ptr<const Net> net;
+    TimeScale scale;
     SimulatorFactory simulators;
     Time deadline = kNever;
-    bool gathers_usage = false;
 };
 
 /// A run that had no answer, such as one in which a place overflowed.

@@ -3,15 +3,18 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "engine/control/controller.hpp"
 #include "engine/net/plan.hpp"
 #include "engine/support/limits.hpp"
+#include "sim/totals.hpp"
+#include "tokenrace/outcome.hpp"
 
 namespace tokenrace::core {
 
-enum class Outcome : std::uint8_t { reached, deadlock, blocked, violated, cut_off };
+using tokenrace::Outcome;
 inline constexpr std::array<std::string_view, 5> kOutcomeNames{"reached", "deadlock", "blocked", "violated",
                                                                "cut_off"};
 
@@ -21,6 +24,7 @@ struct RunResult {
     std::uint32_t guesses = 0;  ///< Decisions taken past a search limit.
     Time duration = 0;
     std::uint64_t firings = 0;
+    std::optional<Time> objective;  ///< A shop's, on the same scale as the duration, and at least 0.
     friend bool operator==(const RunResult&, const RunResult&) = default;
 };
 
@@ -55,6 +59,8 @@ public:
     virtual void run(std::uint64_t first, std::span<RunResult> results) = 0;
     /// Does the same run as `run`, and puts its firings in `firings`.
     virtual RunResult trace(std::uint64_t number, Schedule& firings) = 0;
+    /// Adds what its observers have summed in the calls of `run` since the last call of this.
+    virtual void move_totals_to(Totals& /*totals*/) {}
     /// How many runs `run` does side by side. Fewer take as long.
     [[nodiscard]] virtual std::size_t runs_at_once() const { return 1; }
 };

@@ -109,11 +109,13 @@ private:
                 changed_.wait(lock);
                 continue;
             }
+            ++busy_workers_;
             lock.unlock();
             const bool is_alone = replicates(units_[task->unit].requests.front());
             Reply reply = workers_[hand].perform(
                 *task, is_alone ? threads_ : threads_ / static_cast<int>(local_hands_));
             lock.lock();
+            --busy_workers_;
             take(hand, std::move(reply));
         }
     }
@@ -189,15 +191,16 @@ private:
 
     /// Tasks that are still running are of no use now, so they are interrupted.
     void stop(std::vector<std::thread>& threads) {
-        bool borrows_interrupt = false;
+        bool cancels = false;
         {
             const std::lock_guard lock(mutex_);
             is_stopping_ = true;
-            if (!dispatcher_.is_done()) borrows_interrupt = !interrupt_requested.exchange(true);
+            cancels = busy_workers_ > 0;
         }
         changed_.notify_all();
+        if (cancels) ++cancellations;
         for (std::thread& thread : threads) thread.join();
-        if (borrows_interrupt) interrupt_requested = false;
+        if (cancels) --cancellations;
     }
 
     const std::vector<Unit>& units_;
@@ -213,6 +216,7 @@ private:
     Dispatcher dispatcher_;
     std::vector<std::string> warnings_;
     std::optional<Reply> failure_;
+    std::size_t busy_workers_ = 0;
     bool is_unsaved_ = false;
     bool is_stopping_ = false;
 };

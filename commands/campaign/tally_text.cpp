@@ -29,7 +29,7 @@ public:
     void size(const std::vector<Item>& items, std::size_t = 0) {
         number(items.size());
     }
-    void histogram(const Histogram& histogram, std::uint64_t) {
+    void histogram(const Histogram& histogram, std::optional<std::uint64_t>) {
         const std::vector<Histogram::Bucket> buckets = histogram.buckets();
         size(buckets);
         Time previous = 0;
@@ -69,7 +69,8 @@ public:
         require_sound(count <= std::min(most, rest_.size()));
         items.resize(count);
     }
-    void histogram(Histogram& histogram, std::uint64_t total) {
+    void histogram(Histogram& histogram, std::optional<std::uint64_t> count) {
+        std::uint64_t total = count.value_or(std::numeric_limits<std::uint64_t>::max());
         Time previous = 0;
         for (std::uint64_t left = next(); left > 0; --left) {
             Histogram::Bucket bucket;
@@ -80,7 +81,7 @@ public:
             previous = bucket.most = after(bucket.least);
             histogram.add(bucket);
         }
-        require_sound(total == 0);
+        require_sound(!count || total == 0);
     }
 
 private:
@@ -111,17 +112,20 @@ void code_tallies(Coder& coder, Tallies& tally) {
         for (auto& count : arm.outcomes) coder.number(count);
         moments(arm.durations);
         coder.histogram(arm.histogram, arm.durations.count);
-        coder.size(arm.usage.firings);
-        for (auto& count : arm.usage.firings) coder.number(count);
-        coder.size(arm.usage.token_time);
-        for (auto& wide : arm.usage.token_time) sum(wide);
-        sum(arm.usage.time);
+        coder.number(arm.undecided);
+        moments(arm.objective);
+        coder.size(arm.totals.sums);
+        for (auto& wide : arm.totals.sums) sum(wide);
+        coder.size(arm.totals.histograms);
+        for (auto& histogram : arm.totals.histograms) coder.histogram(histogram, std::nullopt);
     }
     coder.size(tally.pairs, kMostArms);
     for (auto& pair : tally.pairs) {
-        moments(pair.first);
-        moments(pair.second);
-        sum(pair.products);
+        for (auto* figure : {&pair.durations, &pair.objective}) {
+            moments(figure->first);
+            moments(figure->second);
+            sum(figure->products);
+        }
     }
 }
 

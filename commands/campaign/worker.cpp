@@ -132,13 +132,7 @@ std::string Worker::misfit(const Task& task) const {
     }
     for (std::size_t a = 0; a < tally.arms.size(); ++a) {
         if (tally.failures.contains(a)) continue;
-        const Arm& arm = batch_.arms()[a];
-        const Usage& usage = tally.arms[a].usage;
-        if (tally.arms[a].runs == 0 || tally.arms[a].runs > task.first ||
-            usage.firings.size() != (arm.gathers_usage ? arm.net->transition_count() : 0) ||
-            usage.token_time.size() != (arm.gathers_usage ? arm.net->place_count() : 0)) {
-            return kOtherOptions;
-        }
+        if (tally.arms[a].runs == 0 || tally.arms[a].runs > task.first) return kOtherOptions;
     }
     return "";
 }
@@ -198,10 +192,10 @@ Json Worker::difference(std::size_t pair, const BatchTally& tally) const {
     for (const std::size_t j : {first, second}) {
         if (jobs_[j].job.arms.empty() || tally.failures.contains(jobs_[j].first_arm)) return nullptr;
     }
-    const PairTally& sums = tally.pairs[pair];
+    const PairedMoments& sums = tally.pairs[pair].durations;
     if (sums.first.count == 0) return nullptr;
-    const Estimate estimate = paired_difference(sums, jobs_[first].job.arms[0].net->scale(),
-                                                jobs_[second].job.arms[0].net->scale());
+    const Estimate estimate =
+        paired_difference(sums, jobs_[first].job.arms[0].scale, jobs_[second].job.arms[0].scale);
     return {{"value", estimate.value}, {"ci95", {estimate.low, estimate.high}}, {"runs", sums.first.count}};
 }
 

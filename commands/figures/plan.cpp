@@ -11,9 +11,9 @@ namespace tokenrace::core {
 void add_plan_figures(Document& document, const Problem& problem, const Net& timed, const Schedule& plan) {
     if (plan.empty()) return;
     document.add(gantt_chart("The plan", problem, timed, plan));
-    Usage usage;
-    usage.add(timed, plan, makespan(plan));
-    add_resource_use(document, problem, usage, "the plan");
+    Totals totals;
+    add_usage(timed, plan, makespan(plan), totals);
+    add_resource_use(document, problem, Usage(timed, totals), "the plan");
     add_trajectory(document, "the plan", timed, timed.scale(), plan);
 }
 

@@ -19,7 +19,7 @@ Bars resource_bars(const ShopLayout& layout, const Usage& usage) {
     for (const ShopResource& resource : layout.shop.resources)
         bars.rows.push_back({resource.name, std::vector<double>(kStates.size())});
     for (const PlaceUse& use : layout.uses) {
-        const double units = use.amount * usage.token_time[use.place].value() / usage.time.value();
+        const double units = use.amount * usage.token_time(use.place) / usage.time();
         bars.rows[use.resource].values[std::ranges::find(kStates, use.state) - kStates.begin()] +=
             100 * units / layout.shop.resources[use.resource].count;
     }
@@ -29,7 +29,7 @@ Bars resource_bars(const ShopLayout& layout, const Usage& usage) {
 Bars token_bars(const Net& net, const Usage& usage) {
     Bars bars{"mean tokens", {{"mean tokens"}}};
     for (PlaceId p = 0; p < net.place_count(); ++p) {
-        const double mean = usage.token_time[p].value() / usage.time.value();
+        const double mean = usage.token_time(p) / usage.time();
         if (mean > 0) bars.rows.push_back({net.place_name(p), {mean}});
     }
     return bars;
@@ -39,7 +39,7 @@ Bars token_bars(const Net& net, const Usage& usage) {
 
 void add_resource_use(Document& document, const Problem& problem, const Usage& usage,
                       std::string_view subject) {
-    if (usage.time.value() == 0) return;
+    if (usage.time() == 0) return;
     const ShopLayout* shop = problem.loaded->shop.get();
     Bars bars = shop != nullptr ? resource_bars(*shop, usage) : token_bars(*problem.net, usage);
     if (bars.rows.empty()) return;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "commands/problem/problem.hpp"
+#include "sim/usage.hpp"
 
 namespace tokenrace::core {
 

@@ -67,7 +67,7 @@ std::string run_story(std::uint64_t number, const RunResult& run, const TimeScal
 
 void add_example_runs(Document& document, const Problem& problem, const Arm& arm, const Tally& tally,
                       const std::vector<Rule>& rules) {
-    const Net& net = *arm.net;
+    const Net& net = *problem.net;
     const std::uint64_t affordable = kMostRepeatedFirings / (tally.firings / tally.runs + 1) + 1;
     std::vector<RunResult> runs(
         std::min({tally.runs, std::max<std::uint64_t>(tally.runs / 10, 20), kMostRepeatedRuns, affordable}));
@@ -91,20 +91,21 @@ void add_example_runs(Document& document, const Problem& problem, const Arm& arm
     if (differ) add_run("A bad run", bad, "worst");
     add_trajectory(document, differ ? "the bad run" : "that run", net, net.scale(), firings);
 
-    if (!tally.usage.firings.empty()) return add_resource_use(document, problem, tally.usage, "all runs");
-    Usage usage;
+    if (!tally.totals.sums.empty())
+        return add_resource_use(document, problem, Usage(net, tally.totals), "all runs");
+    Totals totals;
     for (std::uint64_t number = 0; number < runs.size(); ++number) {
         firings.clear();
         simulator->trace(number, firings);
-        usage.add(net, firings, runs[number].duration);
+        add_usage(net, firings, runs[number].duration, totals);
     }
-    add_resource_use(document, problem, usage, "the first " + count_text(runs.size(), "run"));
+    add_resource_use(document, problem, Usage(net, totals), "the first " + count_text(runs.size(), "run"));
 }
 
 }  // namespace
 
 void add_simulation_figures(Document& document, const Problem& problem, const Arm& arm, const Tally& tally) {
-    const TimeScale& scale = arm.net->scale();
+    const TimeScale& scale = arm.scale;
     std::vector<Rule> rules;
     if (arm.deadline < kNever) rules.push_back(labelled_rule("deadline", scale.units(arm.deadline)));
     if (tally.durations.count > 0) document.add(durations_chart(tally, scale, rules));

@@ -96,10 +96,10 @@ Job prepare_risk(const Request& request, Session& session) {
     const PlanRisk risk = assess_risk(*problem.net, plan);
     std::vector<Arm> arms;
     if (risk.exact || !meets_unknown_law(*problem.net, plan)) {
-        arms.push_back({problem.net, plan_trials(problem.net, plan, PlanWaits::fixed, seed)});
+        arms.push_back({problem.net->scale(), plan_trials(problem.net, plan, PlanWaits::fixed, seed)});
     }
     if (risk.exact)
-        arms.push_back({problem.net, plan_trials(problem.net, plan, PlanWaits::exponential, seed)});
+        arms.push_back({problem.net->scale(), plan_trials(problem.net, plan, PlanWaits::exponential, seed)});
 
     const auto finish = [=](std::span<const Tally> tallies) {
         const Net& net = *problem.net;

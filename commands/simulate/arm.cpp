@@ -1,6 +1,7 @@
 #include "commands/simulate/arm.hpp"
 
 #include "commands/controllers/choice.hpp"
+#include "sim/usage.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -31,9 +32,10 @@ Stopping stopping_in(const Request& request) {
 }
 
 Arm simulation_arm(const Problem& problem, const Request& request, ControllerFactory controller) {
-    return {problem.net, simulators_for(problem.net, std::move(controller), run_options_in(problem, request)),
-            request.has("deadline") ? problem.net->scale().ticks(request.number("deadline", 0)) : kNever,
-            request.has("usage")};
+    SimulatorFactory simulators =
+        simulators_for(problem.net, std::move(controller), run_options_in(problem, request));
+    return {problem.net->scale(), request.has("usage") ? with_usage(problem.net, simulators) : simulators,
+            request.has("deadline") ? problem.net->scale().ticks(request.number("deadline", 0)) : kNever};
 }
 
 }  // namespace tokenrace::core

@@ -54,10 +54,10 @@ Job prepare_simulate(const Request& request, Session& session) {
         if (stopping.precision > 0) add_precision(stopping, tally, result);
         result.json.update(controller.json);
         for (const Block& block : controller.blocks) result.document.add(block);
-        if (arm.gathers_usage) add_usage(problem, tally, result);
+        if (request.has("usage")) add_usage(problem, tally, result);
         if (wants_figures(request)) add_simulation_figures(result.document, problem, arm, tally);
-        if (request.has("trace")) write_trace(request, arm, tally.runs);
-        if (tally.count(Outcome::reached) == 0) result.give_up(why_none_reached(arm, tally));
+        if (request.has("trace")) write_trace(request, *problem.net, arm, tally.runs);
+        if (tally.count(Outcome::reached) == 0) result.give_up(why_none_reached(*problem.net, arm, tally));
         return result;
     };
     return {finish, {arm}, stopping};

@@ -40,7 +40,7 @@ void add_durations(const DurationSummary& summary, Json& json, Table& table) {
                   {"longest", number_text(summary.most)}};
 }
 
-std::string why_cut_off(const Arm& arm) {
+std::string why_cut_off(const Net& net, const Arm& arm) {
     Schedule firings;
     if (arm.simulators()->trace(0, firings).outcome != Outcome::cut_off) return "";
     if (firings.size() < kInstantFirings ||
@@ -51,8 +51,8 @@ std::string why_cut_off(const Arm& arm) {
     std::set<TransitionId> cycle;
     for (const Firing& step : std::span(firings).last(kInstantFirings)) cycle.insert(step.transition);
     return fmt::format(". A zero-delay cycle fires again and again at time {}, with no time passing: {}",
-                       number_text(arm.net->scale().units(makespan(firings))),
-                       names_text(*arm.net, std::vector(cycle.begin(), cycle.end())));
+                       number_text(net.scale().units(makespan(firings))),
+                       names_text(net, std::vector(cycle.begin(), cycle.end())));
 }
 
 }  // namespace
@@ -116,9 +116,9 @@ void add_summary(const Net& net, const Tally& tally, std::string_view controller
     }
 }
 
-std::string why_none_reached(const Arm& arm, const Tally& tally) {
+std::string why_none_reached(const Net& net, const Arm& arm, const Tally& tally) {
     const std::string reason = fmt::format("no run reached the goal ({})", outcomes_text(tally));
-    if (tally.count(Outcome::cut_off) > 0) return reason + why_cut_off(arm);
+    if (tally.count(Outcome::cut_off) > 0) return reason + why_cut_off(net, arm);
     return tally.firings == 0 ? reason + ": it is unreachable from the initial marking" : reason;
 }
 

@@ -19,6 +19,6 @@ void add_summary(const Net& net, const Tally& tally, std::string_view controller
                  std::optional<double> deadline, Result& result);
 
 /// Why no run reached the goal, as a sentence. May do one run again, on `arm`.
-[[nodiscard]] std::string why_none_reached(const Arm& arm, const Tally& tally);
+[[nodiscard]] std::string why_none_reached(const Net& net, const Arm& arm, const Tally& tally);
 
 }  // namespace tokenrace::core

@@ -18,8 +18,7 @@ OptionSpecs trace_options() {
             {"trace-runs", "N", "How many runs the trace covers", "1", {}, kIncidental}};
 }
 
-void write_trace(const Request& request, const Arm& arm, std::uint64_t runs) {
-    const Net& net = *arm.net;
+void write_trace(const Request& request, const Net& net, const Arm& arm, std::uint64_t runs) {
     const std::string path = request.text("trace");
     const bool as_json = path.ends_with(".json");
     const std::unique_ptr<Simulator> simulator = arm.simulators();

@@ -8,6 +8,6 @@ namespace tokenrace::core {
 [[nodiscard]] OptionSpecs trace_options();
 
 /// Writes the firings of the first runs, of `runs` in all, as CSV, or as JSON when the file's name asks.
-void write_trace(const Request& request, const Arm& arm, std::uint64_t runs);
+void write_trace(const Request& request, const Net& net, const Arm& arm, std::uint64_t runs);
 
 }  // namespace tokenrace::core

@@ -6,6 +6,7 @@
 
 #include "engine/shop/layout.hpp"
 #include "io/output/numbers.hpp"
+#include "sim/usage.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -26,15 +27,15 @@ std::string percent_text(double share) {
 
 std::vector<ResourceTimes> resource_times(const ShopLayout& layout, const Net& net, const Tally& tally) {
     const auto runs = static_cast<double>(tally.runs);
+    const Usage usage(net, tally.totals);
     std::vector<ResourceTimes> times(layout.shop.resources.size());
     for (const PlaceUse& use : layout.uses) {
         times[use.resource][use.state] +=
-            use.amount * tally.usage.token_time[use.place].value() / net.scale().ticks_per_unit() / runs;
+            use.amount * usage.token_time(use.place) / net.scale().ticks_per_unit() / runs;
     }
     for (TransitionId t = 0; t < layout.events.size(); ++t) {
         if (layout.events[t].kind != ShopEvent::Kind::finish) continue;
-        const double work =
-            net.scale().units(net.delay(t)) * static_cast<double>(tally.usage.firings[t]) / runs;
+        const double work = net.scale().units(net.delay(t)) * usage.firings(t) / runs;
         for (const Claim& claim : layout.holds[layout.events[t].leaves.front()].claims) {
             times[layout.stocks[claim.stock].resource].productive += claim.amount * work;
         }
@@ -45,7 +46,7 @@ std::vector<ResourceTimes> resource_times(const ShopLayout& layout, const Net& n
 void add_resource_usage(const ShopLayout& layout, const Net& net, const Tally& tally, Result& result) {
     std::vector<ResourceTimes> times = resource_times(layout, net, tally);
     const double length =
-        tally.usage.time.value() / net.scale().ticks_per_unit() / static_cast<double>(tally.runs);
+        Usage(net, tally.totals).time() / net.scale().ticks_per_unit() / static_cast<double>(tally.runs);
     Table table{"Resources: share of the time",
                 {"resource", "count", "busy", "productive", "blocked", "down", "idle"},
                 {}};
@@ -91,15 +92,15 @@ Table named_means(const Nodes& nodes, Value value, Json& json, Table table) {
 }  // namespace
 
 void add_usage(const Problem& problem, const Tally& tally, Result& result) {
-    const Usage& usage = tally.usage;
+    const Usage usage(*problem.net, tally.totals);
     if (tally.runs == 0) return;
     const Net& net = *problem.net;
-    const double time = usage.time.value();
+    const double time = usage.time();
     const auto mean_firings = [&](std::size_t t) {
-        return static_cast<double>(usage.firings[t]) / static_cast<double>(tally.runs);
+        return usage.firings(static_cast<TransitionId>(t)) / static_cast<double>(tally.runs);
     };
     const auto mean_tokens = [&](std::size_t p) {
-        return time > 0 ? usage.token_time[p].value() / time : net.initial_marking()[p];
+        return time > 0 ? usage.token_time(static_cast<PlaceId>(p)) / time : net.initial_marking()[p];
     };
     Table firings = named_means(net.model().transitions, mean_firings, result.json["usage"]["firings"],
                                 {"Firings", {"transition", "mean in a run"}, {}});

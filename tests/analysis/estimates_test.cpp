@@ -31,7 +31,7 @@ Arm erlang_arm(int stages, double rate, std::uint64_t seed) {
         net_from("format = 1\nparameters = { n = 1, mu = 1 }\nplaces = { a = 'n', b = 0 }\n"
                  "transitions.t = { in = 'a', out = 'b', rate = 'mu', servers = 1 }\ngoal.exactly = 'n*b'",
                  {{"n", stages}, {"mu", rate}}));
-    return {net, simulators_for(net, {}, {.seed = seed}), net->scale().ticks(6)};
+    return {net->scale(), simulators_for(net, {}, {.seed = seed}), net->scale().ticks(6)};
 }
 
 }  // namespace
@@ -76,7 +76,7 @@ TEST_CASE("a paired difference is exact across time scales") {
     PairTally pair;
     for (int i = 0; i < 50; ++i) pair.add(lasting(thirds.ticks(i + 2)), lasting(tenths.ticks(i + 0.5)));
     pair.add(lasting(0), {Outcome::deadlock});
-    const Estimate difference = paired_difference(pair, thirds, tenths);
+    const Estimate difference = paired_difference(pair.durations, thirds, tenths);
     CHECK(std::array{difference.low, difference.value, difference.high} == std::array{1.5, 1.5, 1.5});
 }
 
@@ -90,12 +90,13 @@ TEST_CASE("95% intervals cover the truth 95% of the time") {
     };
     for (int seed = 0; seed < kTrials; seed += 20) {
         Batch batch({erlang_arm(3, 0.5, seed), erlang_arm(2, 0.4, seed)}, {{0, 1}});
-        const TimeScale& scale = batch.arms()[0].net->scale();
+        const TimeScale& scale = batch.arms()[0].scale;
         for (std::uint64_t part = 0; part < 20; ++part) {
             const BatchTally tally = batch.run(part * kRuns, kRuns);
             covered[0] += covers(summarise_durations(tally.arms[0], scale).mean, 6);
             covered[1] += covers(proportion(tally.arms[0].late, kRuns), late);
-            covered[2] += covers(paired_difference(tally.pairs[0], scale, batch.arms()[1].net->scale()), 1);
+            covered[2] +=
+                covers(paired_difference(tally.pairs[0].durations, scale, batch.arms()[1].scale), 1);
         }
     }
     const double spread = std::sqrt(kTrials * 0.95 * 0.05);

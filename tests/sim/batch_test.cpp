@@ -5,6 +5,7 @@
 #include "commands/frame/threads.hpp"
 #include "engine/support/interrupt.hpp"
 #include "sim/stream.hpp"
+#include "sim/usage.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/files.hpp"
 
@@ -30,7 +31,7 @@ private:
 };
 
 Arm scripted_arm(const Script& script) {
-    return {nullptr, [script] { return std::make_unique<ScriptedSimulator>(script); }};
+    return {{}, [script] { return std::make_unique<ScriptedSimulator>(script); }};
 }
 
 Script scattered(std::uint64_t seed) {
@@ -113,14 +114,14 @@ TEST_CASE("an interrupt ends a batch within a block") {
 
 TEST_CASE("usage is the tokens of each place times how long they stay") {
     Arm arm = scripted_arm([](std::uint64_t) { return RunResult{Outcome::reached, false, 0, 10, 2}; });
-    arm.net = std::make_shared<const Net>(net_from(
+    const auto net = std::make_shared<const Net>(net_from(
         "format = 1\n[places]\na = 2\nb = 0\n[transitions]\nt = { in = 'a', out = 'b', delay = 1 }"));
-    arm.gathers_usage = true;
-    const Usage usage = Batch({arm}).run(0, 100).arms[0].usage;
-    CHECK(usage.firings == std::vector<std::uint64_t>{200});
-    CHECK(usage.token_time[0].value() == 100 * (3 + 7));
-    CHECK(usage.token_time[1].value() == 100 * (7 + 3));
-    CHECK(usage.time.value() == 1000);
+    arm.simulators = with_usage(net, arm.simulators);
+    const Usage usage(*net, Batch({arm}).run(0, 100).arms[0].totals);
+    CHECK(usage.firings(0) == 200);
+    CHECK(usage.token_time(0) == 100 * (3 + 7));
+    CHECK(usage.token_time(1) == 100 * (7 + 3));
+    CHECK(usage.time() == 1000);
 }
 
 }  // namespace tokenrace::test

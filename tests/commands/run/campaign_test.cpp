@@ -88,7 +88,7 @@ TEST_CASE("each job stops where it would alone, in whatever order slices come ba
 TEST_CASE("a tally comes back from its text, and no part of the text passes for it") {
     BatchTally tally = made_up_runs({Task::Kind::slice, 0, 690, 20, {true, false, true}});
     tally.arms[0].add({Outcome::reached, true, 3, kNever, ~std::uint64_t{0} / 2}, 5);
-    tally.arms[0].usage = {{1, 2}, {{{3, 4, 5}}}, {{~std::uint64_t{0}, 0, 6}}};
+    tally.arms[0].totals = {{{{3, 4, 5}}, {{~std::uint64_t{0}, 0, 6}}}, {tally.arms[0].histogram, {}}};
     tally.pairs.emplace_back().add({Outcome::reached, false, 0, 8}, {Outcome::reached, false, 0, 9});
     CHECK(parse_tally(tally_text(tally)) == tally);
     tally.failures.clear();

@@ -30,7 +30,7 @@ Arm routing_arm(const std::string& durations) {
     request.set("set", "lambda_r=0.6").set("set", "lambda_o=0.6").set("durations", durations);
     Session session;
     const Problem problem = load_problem(request, session);
-    return {problem.net,
+    return {problem.net->scale(),
             simulators_for(problem.net, choose_controller("plan", problem, request).factory, {})};
 }
 
@@ -198,8 +198,8 @@ TEST_CASE("every run on the routing net and the routing shop reaches the goal") 
 
 TEST_CASE("at high failure rates the plan on means beats the failure-blind plan") {
     Batch batch({routing_arm("mean"), routing_arm("nominal")}, {{0, 1}});
-    const TimeScale& scale = batch.arms()[0].net->scale();
-    const Estimate difference = paired_difference(batch.run(0, 3000).pairs[0], scale, scale);
+    const TimeScale& scale = batch.arms()[0].scale;
+    const Estimate difference = paired_difference(batch.run(0, 3000).pairs[0].durations, scale, scale);
     CHECK(difference.value + 2.5 * difference.half_width() < 0);
 }
 

@@ -11,6 +11,7 @@
 #include "engine/shop/timeline.hpp"
 #include "sim/simulator.hpp"
 #include "sim/tally.hpp"
+#include "sim/usage.hpp"
 #include "tests/engine/shop/fixtures.hpp"
 #include "tests/reference/shop_checker.hpp"
 
@@ -62,11 +63,12 @@ private:
 
 /// The Gantt bars and the tokens of a run are two accounts of each unit's time.
 void check_accounts(const ShopLayout& layout, const Net& net, const Schedule& run) {
-    Usage usage;
-    usage.add(net, run, makespan(run));
+    Totals totals;
+    add_usage(net, run, makespan(run), totals);
+    const Usage usage(net, totals);
     std::map<ShopIndex, double> all, occupied, down;
     for (const PlaceUse& use : layout.uses) {
-        const double time = use.amount * usage.token_time[use.place].value();
+        const double time = use.amount * usage.token_time(use.place);
         all[use.resource] += time;
         if (use.state != UnitState::idle)
             (use.state == UnitState::down ? down : occupied)[use.resource] += time;
