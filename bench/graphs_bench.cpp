@@ -66,8 +66,8 @@ int main() {
             const Net net = two_lines(parts);
             const Stopwatch watch;
             const SearchSpace space(net, fresh_state(net, net.initial_marking()), 0);
-            BestFirst search(Walker(space, heuristic), kRoomForAll, kMaxSearchBytes);
-            std::ignore = search.advance(kRoomForAll, kNever, Allowance({}));
+            BestFirst search(Expander(space, heuristic), kRoomForAll, kMaxSearchBytes);
+            std::ignore = search.advance(kRoomForAll, kNever, SearchBudget({}));
             print_row(name, parts, search.states(), search.bytes_used(), watch);
         }
     }

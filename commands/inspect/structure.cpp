@@ -38,8 +38,8 @@ class StructureReport {
 public:
     StructureReport(const Net& net, Result& result)
         : net_(&net),
-          anatomy_(std::make_shared<const Anatomy>(net, net.initial_marking())),
-          found_(find_jobs(*anatomy_)),
+          structure_(std::make_shared<const NetStructure>(net, net.initial_marking())),
+          found_(find_jobs(*structure_)),
           result_(&result) {}
 
     void count(std::span<const TransitionId> sequence) {
@@ -119,7 +119,7 @@ public:
         for (const auto& [heuristic, name] :
              {std::pair{Heuristic::path, "path"}, std::pair{Heuristic::tree, "tree"},
               std::pair{Heuristic::load, "load"}}) {
-            const Time bound = TimeLeft(anatomy_, heuristic)(start);
+            const Time bound = TimeLeft(structure_, heuristic)(start);
             result_->json["bounds"][name] = bound < kNever ? Json(net_->scale().units(bound)) : Json();
             table.rows.push_back({name, bound < kNever ? time_text(bound) : "the goal is out of reach"});
         }
@@ -176,7 +176,7 @@ private:
     }
 
     const Net* net_;
-    std::shared_ptr<const Anatomy> anatomy_;
+    std::shared_ptr<const NetStructure> structure_;
     NetJobs found_;
     Result* result_;
     std::vector<std::int64_t> counts_;  // by transition; empty without --sequence

@@ -3,33 +3,33 @@
 namespace tokenrace::core {
 namespace {
 
-PlacePurpose use_of(const Anatomy& anatomy, PlaceId p) {
-    const bool is_given = !anatomy.producers(p).empty();
-    if (anatomy.consumers(p).empty()) return is_given ? PlacePurpose::counter : PlacePurpose::unused;
+PlacePurpose use_of(const NetStructure& structure, PlaceId p) {
+    const bool is_given = !structure.producers(p).empty();
+    if (structure.consumers(p).empty()) return is_given ? PlacePurpose::counter : PlacePurpose::unused;
     if (!is_given) return PlacePurpose::stock;
-    const bool keeps_tokens = anatomy.start()[p] > 0 || anatomy.net().goal_marking()[p] > 0;
-    return keeps_tokens && !anatomy.must_drain(p) ? PlacePurpose::resource : PlacePurpose::job;
+    const bool keeps_tokens = structure.start()[p] > 0 || structure.net().goal_marking()[p] > 0;
+    return keeps_tokens && !structure.must_drain(p) ? PlacePurpose::resource : PlacePurpose::job;
 }
 
 class JobFinder {
 public:
-    explicit JobFinder(const Anatomy& anatomy)
-        : anatomy_(&anatomy),
-          net_(&anatomy.net()),
+    explicit JobFinder(const NetStructure& structure)
+        : structure_(&structure),
+          net_(&structure.net()),
           seen_move_(net_->transition_count()),
           seen_place_(net_->place_count()) {
-        for (PlaceId p = 0; p < net_->place_count(); ++p) found_.uses.push_back(use_of(anatomy, p));
+        for (PlaceId p = 0; p < net_->place_count(); ++p) found_.uses.push_back(use_of(structure, p));
     }
 
     NetJobs find() {
-        std::vector<TransitionId> moves(anatomy_->moves().begin(), anatomy_->moves().end());
+        std::vector<TransitionId> moves(structure_->moves().begin(), structure_->moves().end());
         std::ranges::sort(moves);
         for (const TransitionId t : moves) {
             if (seen_move_[t]) continue;
             NetJob job = connected_to(t);
             find_ends(job);
             find_lot(job);
-            job.structure = reduce_to_tree(*anatomy_, job.transitions, job.places);
+            job.structure = reduce_to_tree(*structure_, job.transitions, job.places);
             found_.jobs.push_back(std::move(job));
         }
         return std::move(found_);
@@ -50,8 +50,8 @@ private:
                     if (found_.uses[arc.place] != PlacePurpose::job || seen_place_[arc.place]) continue;
                     seen_place_[arc.place] = true;
                     job.places.push_back(arc.place);
-                    std::ranges::for_each(anatomy_->consumers(arc.place), reach);
-                    std::ranges::for_each(anatomy_->producers(arc.place), reach);
+                    std::ranges::for_each(structure_->consumers(arc.place), reach);
+                    std::ranges::for_each(structure_->producers(arc.place), reach);
                 }
             }
         }
@@ -75,16 +75,16 @@ private:
             const auto takes_one = [&](TransitionId t) { return weight_on(net_->inputs(t), p) == 1; };
             const auto gives_one = [&](TransitionId t) { return weight_on(net_->outputs(t), p) == 1; };
             if (found_.uses[p] == PlacePurpose::resource &&
-                std::ranges::equal(anatomy_->consumers(p), job.ways_in) &&
-                std::ranges::equal(anatomy_->producers(p), job.ways_out) &&
+                std::ranges::equal(structure_->consumers(p), job.ways_in) &&
+                std::ranges::equal(structure_->producers(p), job.ways_out) &&
                 std::ranges::all_of(job.ways_in, takes_one) && std::ranges::all_of(job.ways_out, gives_one)) {
                 found_.uses[p] = PlacePurpose::lot;
-                if (!job.lot || anatomy_->start()[p] < anatomy_->start()[*job.lot]) job.lot = p;
+                if (!job.lot || structure_->start()[p] < structure_->start()[*job.lot]) job.lot = p;
             }
         }
     }
 
-    const Anatomy* anatomy_;
+    const NetStructure* structure_;
     const Net* net_;
     NetJobs found_;
     std::vector<bool> seen_move_, seen_place_;
@@ -92,8 +92,8 @@ private:
 
 }  // namespace
 
-NetJobs find_jobs(const Anatomy& anatomy) {
-    return JobFinder(anatomy).find();
+NetJobs find_jobs(const NetStructure& structure) {
+    return JobFinder(structure).find();
 }
 
 }  // namespace tokenrace::core

@@ -30,6 +30,6 @@ struct NetJobs {
 };
 
 /// The groups of moves that stay connected when every place but the jobs' own is set aside.
-[[nodiscard]] NetJobs find_jobs(const Anatomy& anatomy);
+[[nodiscard]] NetJobs find_jobs(const NetStructure& structure);
 
 }  // namespace tokenrace::core

@@ -9,42 +9,44 @@ constexpr std::size_t kMostPrices = 4'000'000;  // resources times places and tr
 constexpr std::size_t kMostEquations = 6;       // solved for each state
 constexpr std::size_t kMostMovesToMix = 20'000;
 
-bool has_routing(const Anatomy& anatomy) {
-    for (PlaceId p = 0; p < anatomy.net().place_count(); ++p) {
-        if (anatomy.must_drain(p) && anatomy.consumers(p).size() > 1) return true;
+bool has_routing(const NetStructure& structure) {
+    for (PlaceId p = 0; p < structure.net().place_count(); ++p) {
+        if (structure.must_drain(p) && structure.consumers(p).size() > 1) return true;
     }
     return false;
 }
 
 }  // namespace
 
-LoadBound::LoadBound(const Anatomy& anatomy)
-    : anatomy_(&anatomy), resources_(find_resources(anatomy)), elapsed_(anatomy.net().transition_count()) {
-    const Net& net = anatomy.net();
+LoadBound::LoadBound(const NetStructure& structure)
+    : structure_(&structure),
+      resources_(find_resources(structure)),
+      elapsed_(structure.net().transition_count()) {
+    const Net& net = structure.net();
     const std::size_t size = std::size_t{net.place_count()} + net.transition_count();
     resources_.resize(std::min(resources_.size(), kMostPrices / size));
     supplies_.resize(resources_.size());
 
-    const bool drains = firings_left(anatomy).method() == WorkLeft::Method::drain;
+    const bool drains = firings_left(structure).method() == WorkLeft::Method::drain;
     Bottleneck bottleneck;
-    if ((!drains || has_routing(anatomy)) && anatomy.moves().size() <= kMostMovesToMix) {
-        bottleneck = find_bottleneck(anatomy, resources_);
+    if ((!drains || has_routing(structure)) && structure.moves().size() <= kMostMovesToMix) {
+        bottleneck = find_bottleneck(structure, resources_);
     }
     for (std::size_t r = 0; r < resources_.size(); ++r) {
         const std::vector<Part> alone{{r, 1}};
         const bool solves = !drains && resources_.size() <= kMostEquations;
         workloads_.push_back(
             {alone,
-             {anatomy, costs_of(alone), solves ? WorkLeft::Method::equation : WorkLeft::Method::drain}});
+             {structure, costs_of(alone), solves ? WorkLeft::Method::equation : WorkLeft::Method::drain}});
     }
     add_bottleneck(bottleneck);
 }
 
 std::vector<std::int64_t> LoadBound::costs_of(std::span<const Part> parts) const {
-    std::vector<std::int64_t> costs(anatomy_->net().transition_count());
+    std::vector<std::int64_t> costs(structure_->net().transition_count());
     for (const Part& part : parts) {
         for (const auto& [t, share] : resources_[part.resource].users) {
-            costs[t] = capped(costs[t] + WideTime{part.weight} * share * anatomy_->delay(t), kNever - 1);
+            costs[t] = capped(costs[t] + WideTime{part.weight} * share * structure_->delay(t), kNever - 1);
         }
     }
     return costs;
@@ -60,7 +62,7 @@ void LoadBound::add_bottleneck(const Bottleneck& bottleneck) {
     }
     if (parts.empty()) return;
     const double nearly_all = std::min(0.98 * units * bottleneck.time, static_cast<double>(kNever - 1));
-    const WorkLeft work = WorkLeft::reaching(*anatomy_, costs_of(parts), std::llround(nearly_all));
+    const WorkLeft work = WorkLeft::reaching(*structure_, costs_of(parts), std::llround(nearly_all));
     if (parts.size() > 1 || work.method() > workloads_[parts[0].resource].work.method()) {
         workloads_.push_back({parts, work});
     }
@@ -73,7 +75,7 @@ LoadBound::Supply LoadBound::supply_of(const Resource& resource, std::span<const
     WideTime begun = 0;
     for (const auto& [t, share] : resource.users) {
         if (earliest[t] >= kNever || tails.after(t) >= kNever) continue;
-        head = std::min(head, earliest[t] - anatomy_->delay(t));
+        head = std::min(head, earliest[t] - structure_->delay(t));
         tail = std::min(tail, tails.after(t));
         if (resource.units > 1) begun += share * elapsed_[t];
     }
@@ -103,7 +105,7 @@ Time LoadBound::time_for(std::span<Part> parts, WideTime work) const {
 Time LoadBound::operator()(const TimedState& state, std::span<const PlaceId> marked,
                            std::span<const Time> earliest, const Tails& tails) {
     for (const auto& [t, count, remaining] : state.clocks) {
-        elapsed_[t] += WideTime{count} * (anatomy_->delay(t) - remaining);
+        elapsed_[t] += WideTime{count} * (structure_->delay(t) - remaining);
     }
     for (std::size_t r = 0; r < resources_.size(); ++r)
         supplies_[r] = supply_of(resources_[r], earliest, tails);

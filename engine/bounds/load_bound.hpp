@@ -10,7 +10,7 @@ namespace tokenrace::core {
 /// Where work can be routed to one resource or another, the same holds for a weighted mix. One per thread.
 class LoadBound {
 public:
-    explicit LoadBound(const Anatomy& anatomy);
+    explicit LoadBound(const NetStructure& structure);
 
     /// `marked` lists the draining places that have tokens; `earliest` is by transition.
     [[nodiscard]] Time operator()(const TimedState& state, std::span<const PlaceId> marked,
@@ -40,7 +40,7 @@ private:
                                    const Tails& tails) const;
     [[nodiscard]] Time time_for(std::span<Part> parts, WideTime work) const;
 
-    const Anatomy* anatomy_;
+    const NetStructure* structure_;
     std::vector<Resource> resources_;
     std::vector<Workload> workloads_;
     std::vector<Supply> supplies_;

@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "engine/bounds/anatomy.hpp"
+#include "engine/bounds/net_structure.hpp"
 #include "engine/net/calendar.hpp"
 
 namespace tokenrace::core {
@@ -14,7 +14,7 @@ public:
     /// Which of a move's outputs counts. All must drain, so both are sound; h1 takes the quickest.
     enum class Branch : std::uint8_t { quickest, slowest };
 
-    Tails(const Anatomy& anatomy, Branch branch);
+    Tails(const NetStructure& structure, Branch branch);
 
     /// kNever when no plan has a firing of `t`.
     [[nodiscard]] Time after(TransitionId t) const { return after_[t]; }
@@ -30,7 +30,7 @@ private:
 /// For each move, the earliest that it can first fire, were no token ever taken. Holds scratch space.
 class Heads {
 public:
-    explicit Heads(const Anatomy& anatomy);
+    explicit Heads(const NetStructure& structure);
 
     /// Sets `earliest`. Returns when the last place that the goal is short of can first gain a token.
     Time compute(const TimedState& state);
@@ -46,7 +46,7 @@ private:
 
     void offer(TransitionId t, Time time);
 
-    const Anatomy* anatomy_;
+    const NetStructure* structure_;
     FlatLists<Need> needs_;  // by place
     std::vector<std::uint32_t> all_needs_, lacking_;
     std::vector<TransitionId> needless_;

@@ -14,15 +14,15 @@ constexpr int kMostSimplexSteps = 20'000;
 
 // With one token, each firing of a user restarts all the others. With more, rivals run clocks on the same
 // tokens, so only a place that has one timed taker, or one token, proves that time is spent in it.
-Resource resource_of(const Anatomy& anatomy, const Capacity& capacity) {
-    const auto is_timed = [&](TransitionId t) { return anatomy.delay(t) > 0; };
+Resource resource_of(const NetStructure& structure, const Capacity& capacity) {
+    const auto is_timed = [&](TransitionId t) { return structure.delay(t) > 0; };
     std::map<TransitionId, std::int64_t> shares;
     for (const auto& [p, weight] : capacity.places) {
-        const auto takers = anatomy.consumers(p);
-        if (!anatomy.is_safe(p) && std::ranges::count_if(takers, is_timed) > 1) continue;
+        const auto takers = structure.consumers(p);
+        if (!structure.is_safe(p) && std::ranges::count_if(takers, is_timed) > 1) continue;
         for (const TransitionId t : takers) {
             if (!is_timed(t)) continue;
-            const std::int64_t held = std::int64_t{weight} * weight_on(anatomy.net().inputs(t), p);
+            const std::int64_t held = std::int64_t{weight} * weight_on(structure.net().inputs(t), p);
             shares[t] = std::min(capacity.tokens, shares[t] + held);
         }
     }
@@ -48,34 +48,36 @@ std::vector<std::int64_t> whole_ratios(std::vector<double> values) {
 
 }  // namespace
 
-std::vector<Resource> find_resources(const Anatomy& anatomy) {
+std::vector<Resource> find_resources(const NetStructure& structure) {
     std::vector<Resource> resources;
-    for (const Capacity& capacity : anatomy.capacities()) resources.push_back(resource_of(anatomy, capacity));
+    for (const Capacity& capacity : structure.capacities())
+        resources.push_back(resource_of(structure, capacity));
     std::erase_if(resources, [](const Resource& resource) { return resource.users.empty(); });
-    for (const TransitionId t : anatomy.moves()) {
-        const Tokens servers = anatomy.net().servers(t);
-        if (servers != kUnlimitedServers && anatomy.delay(t) > 0) resources.push_back({servers, {{t, 1}}});
+    for (const TransitionId t : structure.moves()) {
+        const Tokens servers = structure.net().servers(t);
+        if (servers != kUnlimitedServers && structure.delay(t) > 0) resources.push_back({servers, {{t, 1}}});
     }
     std::ranges::stable_sort(resources, {}, &Resource::units);
     return resources;
 }
 
 // Least T with M + W X = goal (or >= goal), X >= 0, and each resource's work at most its units times T.
-Bottleneck find_bottleneck(const Anatomy& anatomy, std::span<const Resource> resources) {
+Bottleneck find_bottleneck(const NetStructure& structure, std::span<const Resource> resources) {
     if (resources.empty()) return {};
-    const Net& net = anatomy.net();
+    const Net& net = structure.net();
     const int places = static_cast<int>(net.place_count());
     const int count = static_cast<int>(resources.size());
     double unit = 0;
-    for (const TransitionId t : anatomy.moves()) unit = std::max(unit, static_cast<double>(anatomy.delay(t)));
+    for (const TransitionId t : structure.moves())
+        unit = std::max(unit, static_cast<double>(structure.delay(t)));
 
     std::vector<std::vector<std::pair<int, double>>> columns(net.transition_count() + std::size_t{1});
-    for (const TransitionId t : anatomy.moves()) {
+    for (const TransitionId t : structure.moves()) {
         for (const auto& [p, change] : net.changes(t)) columns[t].emplace_back(p, change);
     }
     for (int r = 0; r < count; ++r) {
         for (const auto& [t, share] : resources[r].users) {
-            const double work = static_cast<double>(share) * static_cast<double>(anatomy.delay(t));
+            const double work = static_cast<double>(share) * static_cast<double>(structure.delay(t));
             columns[t].emplace_back(places + r, -work / unit);
         }
         columns.back().emplace_back(places + r, resources[r].units);
@@ -93,7 +95,7 @@ Bottleneck find_bottleneck(const Anatomy& anatomy, std::span<const Resource> res
     std::vector<double> least(places + count, 0);
     std::vector<double> most(places + count, COIN_DBL_MAX);
     for (int p = 0; p < places; ++p) {
-        least[p] = static_cast<double>(net.goal_marking()[p]) - anatomy.start()[p];
+        least[p] = static_cast<double>(net.goal_marking()[p]) - structure.start()[p];
         if (net.goal_kind() == Goal::Kind::exactly) most[p] = least[p];
     }
     std::vector<double> costs(columns.size());

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "engine/bounds/anatomy.hpp"
+#include "engine/bounds/net_structure.hpp"
 
 namespace tokenrace::core {
 
@@ -18,7 +18,7 @@ struct Resource {
 };
 
 /// One for each capacity and each cap on servers that a timed move needs. Those of fewest units come first.
-[[nodiscard]] std::vector<Resource> find_resources(const Anatomy& anatomy);
+[[nodiscard]] std::vector<Resource> find_resources(const NetStructure& structure);
 
 /// Any weights give a sound bound; these are the dual of the linear program that spreads the work best.
 struct Bottleneck {
@@ -26,6 +26,6 @@ struct Bottleneck {
     double time = 0;                    ///< The program's value, in ticks.
 };
 
-[[nodiscard]] Bottleneck find_bottleneck(const Anatomy& anatomy, std::span<const Resource> resources);
+[[nodiscard]] Bottleneck find_bottleneck(const NetStructure& structure, std::span<const Resource> resources);
 
 }  // namespace tokenrace::core

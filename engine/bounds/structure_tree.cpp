@@ -32,9 +32,9 @@ TimeRange composed(NodeKind kind, TimeRange a, TimeRange b) {
 /// The subnet as it shrinks. Each node of the tree that has no parent yet is one of its transitions.
 class Reducer {
 public:
-    Reducer(const Anatomy& anatomy, std::span<const TransitionId> transitions,
+    Reducer(const NetStructure& structure, std::span<const TransitionId> transitions,
             std::span<const PlaceId> places)
-        : net_(&anatomy.net()), links_(places.size() + 2) {
+        : net_(&structure.net()), links_(places.size() + 2) {
         const auto inner = [&](TransitionId t, std::span<const Arc> arcs, std::size_t otherwise) {
             Indexes found;
             for (const auto& [p, weight] : arcs) {
@@ -48,7 +48,7 @@ public:
             return found.empty() ? Indexes{otherwise} : found;
         };
         for (const TransitionId t : transitions) {
-            add({NodeKind::transition, t, 0, 0, {anatomy.delay(t), anatomy.delay(t)}},
+            add({NodeKind::transition, t, 0, 0, {structure.delay(t), structure.delay(t)}},
                 {inner(t, net_->inputs(t), places.size()), inner(t, net_->outputs(t), places.size() + 1)});
         }
     }
@@ -206,9 +206,9 @@ private:
 
 }  // namespace
 
-Reduction reduce_to_tree(const Anatomy& anatomy, std::span<const TransitionId> transitions,
+Reduction reduce_to_tree(const NetStructure& structure, std::span<const TransitionId> transitions,
                          std::span<const PlaceId> places) {
-    return Reducer(anatomy, transitions, places).reduce();
+    return Reducer(structure, transitions, places).reduce();
 }
 
 std::vector<CountedNode> count_executions(const StructureTree& tree, std::span<const std::int64_t> counts) {

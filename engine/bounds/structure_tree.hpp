@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/bounds/anatomy.hpp"
+#include "engine/bounds/net_structure.hpp"
 
 namespace tokenrace::core {
 
@@ -34,7 +34,8 @@ struct Reduction {
 
 /// Reduces the subnet of `transitions` and `places`, both ascending. The transitions that take from none of
 /// the places are alternative ways in, and those that give to none are alternative ways out.
-[[nodiscard]] Reduction reduce_to_tree(const Anatomy& anatomy, std::span<const TransitionId> transitions,
+[[nodiscard]] Reduction reduce_to_tree(const NetStructure& structure,
+                                       std::span<const TransitionId> transitions,
                                        std::span<const PlaceId> places);
 
 /// Proposition 3, for the leaves' counts, which are by transition.

@@ -8,19 +8,19 @@
 namespace tokenrace::core {
 
 struct TimeLeft::Parts {
-    Parts(std::shared_ptr<const Anatomy> shared, Heuristic chosen)
-        : anatomy(std::move(shared)),
+    Parts(std::shared_ptr<const NetStructure> shared, Heuristic chosen)
+        : structure(std::move(shared)),
           heuristic(chosen),
-          tails(*anatomy, chosen == Heuristic::path ? Tails::Branch::quickest : Tails::Branch::slowest),
-          heads(*anatomy) {
+          tails(*structure, chosen == Heuristic::path ? Tails::Branch::quickest : Tails::Branch::slowest),
+          heads(*structure) {
         if (chosen == Heuristic::tree || chosen == Heuristic::best)
-            tree.emplace(*anatomy, chosen == Heuristic::best);
-        if (chosen == Heuristic::load || chosen == Heuristic::best) load.emplace(*anatomy);
-        for (PlaceId p = 0; p < anatomy->net().place_count(); ++p) {
-            if (anatomy->must_drain(p)) draining.push_back(p);
+            tree.emplace(*structure, chosen == Heuristic::best);
+        if (chosen == Heuristic::load || chosen == Heuristic::best) load.emplace(*structure);
+        for (PlaceId p = 0; p < structure->net().place_count(); ++p) {
+            if (structure->must_drain(p)) draining.push_back(p);
         }
-        for (TransitionId t = 0; t < anatomy->net().transition_count(); ++t)
-            waits.push_back(anatomy->delay(t));
+        for (TransitionId t = 0; t < structure->net().transition_count(); ++t)
+            waits.push_back(structure->delay(t));
     }
 
     /// The published bounds look at each token's own next step, and not at what that step waits for.
@@ -28,7 +28,7 @@ struct TimeLeft::Parts {
         state.for_each_move([&](TransitionId t, Time wait) { waits[t] = wait; });
         Time time = marked.empty() ? heads.compute(state) : tails.to_drain(marked, waits);
         if (tree) time = std::max(time, (*tree)(state.marking, waits));
-        for (const Clock& clock : state.clocks) waits[clock.transition] = anatomy->delay(clock.transition);
+        for (const Clock& clock : state.clocks) waits[clock.transition] = structure->delay(clock.transition);
         return time;
     }
 
@@ -42,13 +42,13 @@ struct TimeLeft::Parts {
 
     /// The least makespan is a sum of delays and remaining times.
     [[nodiscard]] Time rounded_up(Time time, const TimedState& state) const {
-        Time step = anatomy->net().quantum();
+        Time step = structure->net().quantum();
         if (time % step == 0) return time;
         for (const Clock& clock : state.clocks) step = std::gcd(step, clock.remaining);
         return std::min((time + step - 1) / step * step, kNever - 1);
     }
 
-    std::shared_ptr<const Anatomy> anatomy;
+    std::shared_ptr<const NetStructure> structure;
     Heuristic heuristic;
     Tails tails;
     Heads heads;
@@ -59,10 +59,10 @@ struct TimeLeft::Parts {
 };
 
 TimeLeft::TimeLeft(const Net& net, Heuristic heuristic)
-    : TimeLeft(std::make_shared<const Anatomy>(net, net.initial_marking()), heuristic) {}
+    : TimeLeft(std::make_shared<const NetStructure>(net, net.initial_marking()), heuristic) {}
 
-TimeLeft::TimeLeft(std::shared_ptr<const Anatomy> anatomy, Heuristic heuristic)
-    : parts_(std::make_unique<Parts>(std::move(anatomy), heuristic)) {}
+TimeLeft::TimeLeft(std::shared_ptr<const NetStructure> structure, Heuristic heuristic)
+    : parts_(std::make_unique<Parts>(std::move(structure), heuristic)) {}
 
 TimeLeft::TimeLeft(const TimeLeft& other) : parts_(std::make_unique<Parts>(*other.parts_)) {}
 

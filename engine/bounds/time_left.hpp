@@ -7,7 +7,7 @@
 
 namespace tokenrace::core {
 
-class Anatomy;
+class NetStructure;
 
 enum class Heuristic : std::uint8_t {
     none,  ///< Always 0.
@@ -24,8 +24,8 @@ public:
     /// For the states that moves can reach from the initial marking. `net` must have a marking goal, and
     /// outlive this.
     explicit TimeLeft(const Net& net, Heuristic heuristic = Heuristic::best);
-    /// For the states that moves can reach from the anatomy's start.
-    TimeLeft(std::shared_ptr<const Anatomy> anatomy, Heuristic heuristic);
+    /// For the states that moves can reach from the structure's start.
+    TimeLeft(std::shared_ptr<const NetStructure> structure, Heuristic heuristic);
     TimeLeft(const TimeLeft& other);
     TimeLeft& operator=(const TimeLeft&) = delete;
     ~TimeLeft();

@@ -5,20 +5,20 @@ namespace {
 
 constexpr std::size_t kMostJobEquations = 32;
 
-bool is_serial(const Anatomy& anatomy, const NetJob& job) {
-    return !job.structure.tree.empty() && job.lot && anatomy.start()[*job.lot] == 1 &&
-           std::ranges::all_of(job.places, [&](PlaceId p) { return anatomy.start()[p] == 0; });
+bool is_serial(const NetStructure& structure, const NetJob& job) {
+    return !job.structure.tree.empty() && job.lot && structure.start()[*job.lot] == 1 &&
+           std::ranges::all_of(job.places, [&](PlaceId p) { return structure.start()[p] == 0; });
 }
 
-std::optional<PlaceId> own_stock(const Anatomy& anatomy, const NetJob& job) {
-    const Net& net = anatomy.net();
-    if (!std::ranges::all_of(job.places, [&](PlaceId p) { return anatomy.must_drain(p); }))
+std::optional<PlaceId> own_stock(const NetStructure& structure, const NetJob& job) {
+    const Net& net = structure.net();
+    if (!std::ranges::all_of(job.places, [&](PlaceId p) { return structure.must_drain(p); }))
         return std::nullopt;
     for (const Arc& arc : net.inputs(job.ways_in[0])) {
         const PlaceId p = arc.place;
         const auto takes_one = [&](TransitionId t) { return weight_on(net.inputs(t), p) == 1; };
-        if (anatomy.must_drain(p) && anatomy.producers(p).empty() &&
-            std::ranges::equal(anatomy.consumers(p), job.ways_in) &&
+        if (structure.must_drain(p) && structure.producers(p).empty() &&
+            std::ranges::equal(structure.consumers(p), job.ways_in) &&
             std::ranges::all_of(job.ways_in, takes_one)) {
             return p;
         }
@@ -28,22 +28,22 @@ std::optional<PlaceId> own_stock(const Anatomy& anatomy, const NetJob& job) {
 
 }  // namespace
 
-TreeBound::TreeBound(const Anatomy& anatomy, bool sparing)
-    : anatomy_(&anatomy), after_(anatomy.net().transition_count()) {
+TreeBound::TreeBound(const NetStructure& structure, bool sparing)
+    : structure_(&structure), after_(structure.net().transition_count()) {
     std::size_t equations = 0;
-    for (const NetJob& job : find_jobs(anatomy).jobs) {
-        if (!is_serial(anatomy, job)) continue;
+    for (const NetJob& job : find_jobs(structure).jobs) {
+        if (!is_serial(structure, job)) continue;
         const StructureTree& tree = job.structure.tree;
         SerialJob serial{
-            job.places, job.ways_in, *job.lot, tree.back().duration.least, own_stock(anatomy, job), {}};
+            job.places, job.ways_in, *job.lot, tree.back().duration.least, own_stock(structure, job), {}};
         if (!serial.stock) {
             // Equation 9 minimises the sum of all delays, which may load one job with work that a plan can
             // share out. Only the fewest executions of this job are sure to happen.
             if (++equations > kMostJobEquations) continue;
             std::vector<std::int64_t> is_way_out(after_.size());
             for (const TransitionId t : job.ways_out) is_way_out[t] = 1;
-            serial.endings.emplace(anatomy, std::move(is_way_out), WorkLeft::Method::equation);
-            if (sparing && (*serial.endings)(anatomy.start()) == 0) continue;
+            serial.endings.emplace(structure, std::move(is_way_out), WorkLeft::Method::equation);
+            if (sparing && (*serial.endings)(structure.start()) == 0) continue;
         }
         const std::vector<Time> after = least_time_after(tree);
         for (std::size_t leaf = 0; leaf < job.transitions.size(); ++leaf)
@@ -65,7 +65,7 @@ Time TreeBound::time_left(SerialJob& job, MarkingView marking, std::span<const T
     };
     Time first = under_way ? 0 : quickest_by(job.ways_in);
     for (const PlaceId p : job.places) {
-        if (marking[p] > 0) first = std::max(first, quickest_by(anatomy_->consumers(p)));
+        if (marking[p] > 0) first = std::max(first, quickest_by(structure_->consumers(p)));
     }
     return capped(first + WideTime{executions - 1} * job.execution);
 }

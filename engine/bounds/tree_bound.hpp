@@ -10,7 +10,7 @@ namespace tokenrace::core {
 class TreeBound {
 public:
     /// With `sparing`, a job is left out when its integer program asks for no execution at the start.
-    TreeBound(const Anatomy& anatomy, bool sparing);
+    TreeBound(const NetStructure& structure, bool sparing);
 
     /// `earliest` is by transition.
     [[nodiscard]] Time operator()(MarkingView marking, std::span<const Time> earliest);
@@ -29,7 +29,7 @@ private:
 
     [[nodiscard]] Time time_left(SerialJob& job, MarkingView marking, std::span<const Time> earliest) const;
 
-    const Anatomy* anatomy_;
+    const NetStructure* structure_;
     std::vector<SerialJob> jobs_;
     std::vector<Time> after_;  // by transition: the least time to the end of its execution
 };

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "engine/bounds/anatomy.hpp"
+#include "engine/bounds/net_structure.hpp"
 #include "engine/bounds/state_equation.hpp"
 
 namespace tokenrace::core {
@@ -15,14 +15,14 @@ public:
         equation,  ///< The state equation, solved for each marking.
     };
 
-    /// `costs` is by transition. `anatomy` must outlive this.
-    WorkLeft(const Anatomy& anatomy, std::vector<std::int64_t> costs, Method method);
+    /// `costs` is by transition. `structure` must outlive this.
+    WorkLeft(const NetStructure& structure, std::vector<std::int64_t> costs, Method method);
     WorkLeft(const WorkLeft& other);
     WorkLeft& operator=(const WorkLeft&) = delete;
 
     /// By `drain` when that comes to `expected` at the start, and by the equation otherwise.
-    [[nodiscard]] static WorkLeft reaching(const Anatomy& anatomy, const std::vector<std::int64_t>& costs,
-                                           std::int64_t expected);
+    [[nodiscard]] static WorkLeft reaching(const NetStructure& structure,
+                                           const std::vector<std::int64_t>& costs, std::int64_t expected);
 
     /// kNever when the goal is out of reach.
     [[nodiscard]] std::int64_t operator()(MarkingView marking);
@@ -32,7 +32,7 @@ public:
     [[nodiscard]] Method method() const { return method_; }
 
 private:
-    const Anatomy* anatomy_;
+    const NetStructure* structure_;
     Method method_;
     std::vector<std::int64_t> values_;  // drain: prices by place; equation: costs in the order of the moves
     std::vector<PlaceId> priced_;
@@ -40,6 +40,6 @@ private:
 };
 
 /// Firings left, which measures progress.
-[[nodiscard]] WorkLeft firings_left(const Anatomy& anatomy);
+[[nodiscard]] WorkLeft firings_left(const NetStructure& structure);
 
 }  // namespace tokenrace::core

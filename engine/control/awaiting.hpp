@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/control/controller.hpp"
-#include "engine/control/prospects.hpp"
+#include "engine/search/prospects.hpp"
 
 namespace tokenrace::core {
 

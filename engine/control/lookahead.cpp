@@ -53,39 +53,39 @@ Lookahead::Node Lookahead::expanded_node(StateId id) {
     return nodes_[id];
 }
 
-Lookahead::Outlook& Lookahead::outlook(StateId id, int depth) {
-    if (nodes_[id].first_outlook == kUnset) {
-        nodes_[id].first_outlook = static_cast<std::uint32_t>(outlooks_.size());
-        outlooks_.resize(outlooks_.size() + options_.depth);
+Lookahead::Subtree& Lookahead::subtree(StateId id, int depth) {
+    if (nodes_[id].first_subtree == kUnset) {
+        nodes_[id].first_subtree = static_cast<std::uint32_t>(subtrees_.size());
+        subtrees_.resize(subtrees_.size() + options_.depth);
     }
-    return outlooks_[nodes_[id].first_outlook + depth - 1];
+    return subtrees_[nodes_[id].first_subtree + depth - 1];
 }
 
 Time Lookahead::least_cost(StateId id, int depth) {
     Time least = cost_of(id);
     if (depth == 0 || least == kNever) return least;
-    if (outlook(id, depth).least_cost < 0) {
+    if (subtree(id, depth).least_cost < 0) {
         const Node node = expanded_node(id);
         for (std::uint32_t i = 0; i < node.edge_count; ++i) {
             least = std::min(least, least_cost(edges_[node.first_edge + i].to, depth - 1));
         }
-        outlook(id, depth).least_cost = least;
+        subtree(id, depth).least_cost = least;
     }
-    return outlook(id, depth).least_cost;
+    return subtree(id, depth).least_cost;
 }
 
 // Stops counting past kMostBranches.
 std::uint64_t Lookahead::path_count(StateId id, int depth) {
     if (depth == 0) return 1;
-    if (outlook(id, depth).paths == 0) {
+    if (subtree(id, depth).paths == 0) {
         const Node node = expanded_node(id);
         std::uint64_t paths = 0;
         for (std::uint32_t i = 0; i < node.edge_count && paths <= kMostBranches; ++i) {
             paths += path_count(edges_[node.first_edge + i].to, depth - 1);
         }
-        outlook(id, depth).paths = std::max<std::uint64_t>(paths, 1);
+        subtree(id, depth).paths = std::max<std::uint64_t>(paths, 1);
     }
-    return outlook(id, depth).paths;
+    return subtree(id, depth).paths;
 }
 
 template <class Prune, class Leaf>
@@ -147,9 +147,9 @@ void Lookahead::find_best_leaf(StateId root, Time most_cost) {
 
 const Lookahead::Branch& Lookahead::best_branch(const TimedState& state, int depth,
                                                 std::span<const TransitionId> banned) {
-    if (nodes_.clear_if_full(edges_.size() * sizeof(Edge) + outlooks_.size() * sizeof(Outlook))) {
+    if (nodes_.clear_if_full(edges_.size() * sizeof(Edge) + subtrees_.size() * sizeof(Subtree))) {
         edges_.clear();
-        outlooks_.clear();
+        subtrees_.clear();
     }
     const StateId root = intern(state.marking);
     states_[0] = state;

@@ -1,8 +1,8 @@
 // The tree of Algorithm 2 of Lefebvre (2017), with the depth that Algorithm 3 adapts.
 #pragma once
 
-#include "engine/control/goal_search.hpp"
 #include "engine/control/mpc.hpp"
+#include "engine/search/goal_search.hpp"
 
 namespace tokenrace::core {
 
@@ -40,7 +40,7 @@ private:
         Time cost = -1;  // negative until computed
         std::uint32_t first_edge = kUnset;
         std::uint32_t edge_count = 0;
-        std::uint32_t first_outlook = kUnset;
+        std::uint32_t first_subtree = kUnset;
         bool on_path = false;
     };
     struct Edge {
@@ -48,7 +48,7 @@ private:
         StateId to;
     };
     /// The untimed tree below a marking, to some depth.
-    struct Outlook {
+    struct Subtree {
         Time least_cost = -1;  // negative until computed
         std::uint64_t paths = 0;
     };
@@ -57,7 +57,7 @@ private:
     Time cost_of(StateId id);
     /// Lists the edges of `id`, none if it is the goal, and returns it.
     Node expanded_node(StateId id);
-    Outlook& outlook(StateId id, int depth);
+    Subtree& subtree(StateId id, int depth);
     Time least_cost(StateId id, int depth);
     std::uint64_t path_count(StateId id, int depth);
 
@@ -75,7 +75,7 @@ private:
     Calendar calendar_;
     MarkingTable<Node> nodes_;
     std::vector<Edge> edges_;
-    std::vector<Outlook> outlooks_;
+    std::vector<Subtree> subtrees_;
     Marking marking_;
 
     int depth_ = 1;

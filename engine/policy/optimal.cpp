@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "engine/bounds/anatomy.hpp"
+#include "engine/bounds/net_structure.hpp"
 #include "engine/net/survival.hpp"
 #include "engine/policy/grid_policy.hpp"
 #include "tokenrace/error.hpp"
@@ -42,8 +42,9 @@ bool is_fine_enough(const OptimalPolicy& policy, const OptimalPolicy& coarser,
 
 OptimalPolicy solve_optimal(const Net& net, const OptimalOptions& options) {
     require_known_laws(net, "the optimal controller");
-    TimeLeft floor(std::make_shared<const Anatomy>(net, net.initial_marking(), Anatomy::Help::instant),
-                   Heuristic::best);
+    TimeLeft floor(
+        std::make_shared<const NetStructure>(net, net.initial_marking(), NetStructure::Help::instant),
+        Heuristic::best);
     const auto solve_on = [&](Time step, std::size_t first_round) -> std::shared_ptr<const GridPolicy> {
         auto grid = std::make_shared<GridPolicy>(net, options.memory, step);
         if (!grid->solve(floor, options.max_states, first_round)) return nullptr;

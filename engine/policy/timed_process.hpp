@@ -2,9 +2,9 @@
 #pragma once
 
 #include "engine/bounds/time_left.hpp"
-#include "engine/control/prospects.hpp"
 #include "engine/policy/aged_state.hpp"
 #include "engine/policy/decision_graph.hpp"
+#include "engine/search/prospects.hpp"
 
 namespace tokenrace::core {
 

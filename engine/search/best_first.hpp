@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/search/allowance.hpp"
-#include "engine/search/finding.hpp"
+#include "engine/search/search_budget.hpp"
+#include "engine/search/search_result.hpp"
 #include "engine/search/state_archive.hpp"
 
 namespace tokenrace::core {
@@ -10,10 +10,10 @@ namespace tokenrace::core {
 class BestFirst {
 public:
     /// Stores at most `max_states` states and `max_bytes`.
-    BestFirst(const Walker& walker, std::size_t max_states, std::size_t max_bytes);
+    BestFirst(const Expander& expander, std::size_t max_states, std::size_t max_bytes);
 
     /// Expands up to `work` states in search of a plan shorter than `ceiling`, which must never rise.
-    [[nodiscard]] Finding advance(std::uint64_t work, Time ceiling, const Allowance& allowance);
+    [[nodiscard]] SearchResult advance(std::uint64_t work, Time ceiling, const SearchBudget& budget);
 
     [[nodiscard]] bool is_full() const { return full_; }
     [[nodiscard]] std::size_t states() const { return archive_.size(); }
@@ -32,7 +32,7 @@ private:
 
     void consider(const SearchState& state, const StateArchive::Arrival& arrival, Time floor, Time ceiling);
 
-    Walker walker_;
+    Expander expander_;
     StateArchive archive_;
     std::vector<Open> open_;  // a heap
     std::size_t max_states_, max_bytes_;

@@ -16,17 +16,18 @@ class Dive {
 public:
     enum class Rule : std::uint8_t { eager, cautious };
 
-    Dive(Walker& walker, const Tails& tails, Rule rule) : walker_(&walker), tails_(&tails), rule_(rule) {}
+    Dive(Expander& expander, const Tails& tails, Rule rule)
+        : expander_(&expander), tails_(&tails), rule_(rule) {}
 
-    Finding run(std::size_t most_markings, const Allowance& allowance) {
-        const SearchSpace& space = walker_->space();
+    SearchResult run(std::size_t most_markings, const SearchBudget& budget) {
+        const SearchSpace& space = expander_->space();
         state_ = space.start();
         is_new(state_);
         push({kNoTransition, 0});
         while (!frames_.empty()) {
             if (seen_.exceeds(most_markings) || bytes_.size() > kMaxSearchBytes / 4 || interrupted())
                 return {};
-            if (seen_.size() > kFreeMarkings && allowance.must_stop()) return {};
+            if (seen_.size() > kFreeMarkings && budget.must_stop()) return {};
             if (!descend()) {
                 pop();
             } else if (space.net().is_goal(state_.timed.marking)) {
@@ -52,7 +53,7 @@ private:
 
     void push(Firing arrival) {
         frames_.push_back({arrival, bytes_.size()});
-        packer_.clear().number(state_.awaited).state(state_.timed, walker_->space().quantum());
+        packer_.clear().number(state_.awaited).state(state_.timed, expander_->space().quantum());
         bytes_.insert(bytes_.end(), packer_.bytes().begin(), packer_.bytes().end());
     }
 
@@ -62,11 +63,11 @@ private:
         if (frames_.empty()) return;
         Unpacker unpacker(ByteView(bytes_).subspan(frames_.back().bytes));
         state_.awaited = static_cast<std::int64_t>(unpacker.number());
-        unpacker.state(walker_->space().net().place_count(), walker_->space().quantum(), state_.timed);
+        unpacker.state(expander_->space().net().place_count(), expander_->space().quantum(), state_.timed);
     }
 
     bool descend() {
-        const auto offers = walker_->offers(state_, Walker::Moves::all);
+        const auto offers = expander_->offers(state_, Expander::Moves::all);
         order_.resize(offers.size());
         std::iota(order_.begin(), order_.end(), 0);
         std::ranges::stable_sort(order_, {}, [&](std::size_t index) {
@@ -74,13 +75,13 @@ private:
             return rule_ == Rule::eager ? std::pair(offers[index].wait, -tail)
                                         : std::pair(tail, offers[index].wait);
         });
-        const std::int64_t firings = walker_->firings_left(state_);
+        const std::int64_t firings = expander_->firings_left(state_);
         for (Frame& frame = frames_.back(); frame.tried < 2 * offers.size();) {
             const bool wants_progress = frame.tried < offers.size();
             const std::size_t index = order_[frame.tried++ % offers.size()];
             const Firing arrival{offers[index].move, frame.arrival.time + offers[index].wait};
-            if (arrival.time >= kNever || !walker_->step(state_, index, next_)) continue;
-            const std::int64_t left = walker_->firings_left(next_);
+            if (arrival.time >= kNever || !expander_->step(state_, index, next_)) continue;
+            const std::int64_t left = expander_->firings_left(next_);
             if (left >= kNever || (left < firings) != wants_progress || !is_new(next_)) continue;
             std::swap(state_, next_);
             push(arrival);
@@ -89,7 +90,7 @@ private:
         return false;
     }
 
-    Walker* walker_;
+    Expander* expander_;
     const Tails* tails_;
     Rule rule_;
     StateStore seen_;
@@ -102,15 +103,15 @@ private:
 
 }  // namespace
 
-Finding dispatch(Walker& walker, const Allowance& allowance) {
-    const std::int64_t firings = walker.firings_left(walker.space().start());
+SearchResult dispatch(Expander& expander, const SearchBudget& budget) {
+    const std::int64_t firings = expander.firings_left(expander.space().start());
     if (firings >= kNever) return {{}, kNever};
     const std::size_t most_markings = std::min(kSpareMarkings + 4 * static_cast<std::size_t>(firings),
-                                               std::max(kFreeMarkings, allowance.options().max_states));
-    const Tails tails(*walker.space().anatomy(), Tails::Branch::slowest);
-    Finding found = Dive(walker, tails, Dive::Rule::eager).run(most_markings, allowance);
+                                               std::max(kFreeMarkings, budget.options().max_states));
+    const Tails tails(*expander.space().structure(), Tails::Branch::slowest);
+    SearchResult found = Dive(expander, tails, Dive::Rule::eager).run(most_markings, budget);
     if (found.has_plan() || found.is_settled()) return found;
-    return Dive(walker, tails, Dive::Rule::cautious).run(most_markings, allowance);
+    return Dive(expander, tails, Dive::Rule::cautious).run(most_markings, budget);
 }
 
 }  // namespace tokenrace::core

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/search/allowance.hpp"
-#include "engine/search/finding.hpp"
+#include "engine/search/search_budget.hpp"
+#include "engine/search/search_result.hpp"
 #include "engine/search/search_space.hpp"
 
 namespace tokenrace::core {
@@ -9,6 +9,6 @@ namespace tokenrace::core {
 /// A first plan from greedy rules, which back out of dead ends and visit no marking twice: start whatever
 /// can start, and failing that, finish one part before starting the next. The work is about the plan's
 /// length, and is not counted. The bound is kNever if every marking was tried, and otherwise 0.
-[[nodiscard]] Finding dispatch(Walker& walker, const Allowance& allowance);
+[[nodiscard]] SearchResult dispatch(Expander& expander, const SearchBudget& budget);
 
 }  // namespace tokenrace::core

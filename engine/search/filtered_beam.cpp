@@ -9,24 +9,26 @@ namespace {
 
 class FilteredBeam {
 public:
-    FilteredBeam(Walker& walker, const PlannerOptions& options) : walker_(&walker), options_(&options) {
-        if (auto start = candidate(walker.space().start(), {kNoTransition, 0}, 0)) admit(std::move(*start));
+    FilteredBeam(Expander& expander, const PlannerOptions& options)
+        : expander_(&expander), options_(&options) {
+        if (auto start = candidate(expander.space().start(), {kNoTransition, 0}, 0)) admit(std::move(*start));
     }
 
-    FilteredBeamOutcome run(std::uint64_t work, const Allowance& allowance) {
+    FilteredBeamOutcome run(std::uint64_t work, const SearchBudget& budget) {
         FilteredBeamOutcome outcome;
         const Time at_start = open_.empty() ? kNever : open_.begin()->cost;
         while (!open_.empty()) {
             const Candidate& best = *open_.begin();
             Unpacker unpacker(best.state);
             state_.awaited = static_cast<std::int64_t>(unpacker.number());
-            unpacker.state(walker_->space().net().place_count(), walker_->space().quantum(), state_.timed);
-            if (walker_->space().net().is_goal(state_.timed.marking)) {
+            unpacker.state(expander_->space().net().place_count(), expander_->space().quantum(),
+                           state_.timed);
+            if (expander_->space().net().is_goal(state_.timed.marking)) {
                 outcome.found.plan = plan_to(best);
                 break;
             }
             outcome.full = trail_.size() + open_.size() > options_->max_states || bytes_ > kMaxSearchBytes;
-            if (outcome.full || outcome.found.work >= work || allowance.must_stop()) break;
+            if (outcome.full || outcome.found.work >= work || budget.must_stop()) break;
             ++outcome.found.work;
             trail_.push_back(best.step);
             drop(open_.begin());
@@ -55,10 +57,10 @@ private:
     using OpenList = std::multiset<Candidate>;  // equal candidates stay in the order in which they came
 
     std::optional<Candidate> candidate(const SearchState& state, Firing firing, std::size_t parent) {
-        const Time cost = firing.time + walker_->time_left()(state.timed);
+        const Time cost = firing.time + expander_->time_left()(state.timed);
         if (cost >= kNever) return std::nullopt;
         const ByteView bytes =
-            packer_.clear().number(state.awaited).state(state.timed, walker_->space().quantum()).bytes();
+            packer_.clear().number(state.awaited).state(state.timed, expander_->space().quantum()).bytes();
         return Candidate{cost,
                          options_->beam.deepest_first ? -firing.time : firing.time,
                          {firing, parent},
@@ -78,9 +80,9 @@ private:
     /// The successors of `state_`, which is the end of the trail.
     void expand() {
         std::vector<Candidate> successors;
-        const auto offers = walker_->offers(state_, Walker::Moves::all);
+        const auto offers = expander_->offers(state_, Expander::Moves::all);
         for (std::size_t index = 0; index < offers.size(); ++index) {
-            if (!walker_->step(state_, index, next_)) continue;
+            if (!expander_->step(state_, index, next_)) continue;
             const Firing firing{offers[index].move, trail_.back().firing.time + offers[index].wait};
             if (auto made = candidate(next_, firing, trail_.size() - 1))
                 successors.push_back(std::move(*made));
@@ -110,7 +112,7 @@ private:
         return plan;
     }
 
-    Walker* walker_;
+    Expander* expander_;
     const PlannerOptions* options_;
     OpenList open_;
     std::vector<Step> trail_;  // of the expanded candidates
@@ -122,8 +124,8 @@ private:
 
 }  // namespace
 
-FilteredBeamOutcome filtered_beam(Walker& walker, std::uint64_t work, const Allowance& allowance) {
-    return FilteredBeam(walker, allowance.options()).run(work, allowance);
+FilteredBeamOutcome filtered_beam(Expander& expander, std::uint64_t work, const SearchBudget& budget) {
+    return FilteredBeam(expander, budget.options()).run(work, budget);
 }
 
 }  // namespace tokenrace::core

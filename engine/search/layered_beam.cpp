@@ -15,19 +15,19 @@ constexpr std::size_t kStatesPerTask = 32;
 
 class LayeredBeam {
 public:
-    LayeredBeam(const Walker& walker, const BeamShape& shape, Time ceiling, const Allowance& allowance)
-        : hands_([&walker] {
-              return Hand{walker, {}, {}};
+    LayeredBeam(const Expander& expander, const BeamShape& shape, Time ceiling, const SearchBudget& budget)
+        : workers_([&expander] {
+              return Worker{expander, {}, {}};
           }),
-          archive_(walker.space()),
+          archive_(expander.space()),
           shape_(shape),
-          allowance_(&allowance),
+          budget_(&budget),
           ceiling_(ceiling) {}
 
-    Finding run(std::uint64_t work) {
-        Walker& walker = hands_.local().walker;
-        const SearchState& start = walker.space().start();
-        std::int64_t layer = walker.firings_left(start);
+    SearchResult run(std::uint64_t work) {
+        Expander& expander = workers_.local().expander;
+        const SearchState& start = expander.space().start();
+        std::int64_t layer = expander.firings_left(start);
         std::ignore = archive_.dominates(start, 0);
         kept_ = {archive_.add(start, {})};
         for (std::size_t wave = 0;;) {
@@ -35,7 +35,7 @@ public:
             expand_kept(layer);
             const bool is_full =
                 archive_.size() >= shape_.max_states || archive_.bytes_used() >= shape_.max_bytes;
-            if (is_full || found_.work >= work || allowance_->must_stop()) return std::move(found_);
+            if (is_full || found_.work >= work || budget_->must_stop()) return std::move(found_);
             const bool is_stuck = layers_.size() == 1 && !found_.has_plan() && wave < kMostWaves * kMostWaves;
             if (++wave > kMostWaves && !is_stuck && layers_.contains(layer)) {
                 drop(layers_[layer]);
@@ -54,8 +54,8 @@ public:
     }
 
 private:
-    struct Hand {
-        Walker walker;
+    struct Worker {
+        Expander expander;
         SearchState state, next;
     };
     struct Candidate {
@@ -67,33 +67,33 @@ private:
     };
     using Candidates = std::vector<Candidate>;
 
-    void expand(Hand& hand, StateId id, Candidates& made) const {
-        archive_.load(id, hand.state);
-        Walker& walker = hand.walker;
-        const auto offers = walker.offers(hand.state, Walker::Moves::enough);
+    void expand(Worker& worker, StateId id, Candidates& made) const {
+        archive_.load(id, worker.state);
+        Expander& expander = worker.expander;
+        const auto offers = expander.offers(worker.state, Expander::Moves::enough);
         for (std::uint32_t index = 0; index < offers.size(); ++index) {
             const Time time = archive_.time(id) + offers[index].wait;
-            if (time >= ceiling_ || !walker.step(hand.state, index, hand.next)) continue;
-            if (walker.space().net().is_goal(hand.next.timed.marking)) {
+            if (time >= ceiling_ || !expander.step(worker.state, index, worker.next)) continue;
+            if (expander.space().net().is_goal(worker.next.timed.marking)) {
                 made.push_back({0, time, -1, id, index});
                 continue;
             }
-            const Time left = walker.time_left()(hand.next.timed);
+            const Time left = expander.time_left()(worker.next.timed);
             if (time + left >= ceiling_) continue;
             const double rank = static_cast<double>(time) + shape_.bound_share * static_cast<double>(left) +
-                                (1 - shape_.bound_share) * walker.time_left().typical();
-            const std::int64_t firings = walker.firings_left(hand.next);
+                                (1 - shape_.bound_share) * expander.time_left().typical();
+            const std::int64_t firings = expander.firings_left(worker.next);
             if (firings < kNever) made.push_back({rank, time + left, firings, id, index});
         }
     }
 
     void expand_kept(std::int64_t layer) {
         std::vector<Candidates> made((kept_.size() + kStatesPerTask - 1) / kStatesPerTask);
-        allowance_->for_each(made.size(), [&](std::size_t task) {
-            Hand& hand = hands_.local();
+        budget_->for_each(made.size(), [&](std::size_t task) {
+            Worker& worker = workers_.local();
             const std::size_t end = std::min(kept_.size(), (task + 1) * kStatesPerTask);
-            for (std::size_t i = task * kStatesPerTask; i < end && !allowance_->must_stop(); ++i) {
-                if (!archive_.is_retired(kept_[i])) expand(hand, kept_[i], made[task]);
+            for (std::size_t i = task * kStatesPerTask; i < end && !budget_->must_stop(); ++i) {
+                if (!archive_.is_retired(kept_[i])) expand(worker, kept_[i], made[task]);
             }
         });
         for (const Candidates& candidates : made) {
@@ -103,17 +103,17 @@ private:
                     layers_[std::min(layer, candidate.firings_left)].push_back(candidate);
                     continue;
                 }
-                found_.plan = archive_.plan_through(revisit(hands_.local(), candidate));
+                found_.plan = archive_.plan_through(revisit(workers_.local(), candidate));
                 ceiling_ = candidate.bound;
             }
         }
     }
 
-    /// Sets `hand.next` to the candidate's state.
-    StateArchive::Arrival revisit(Hand& hand, const Candidate& candidate) const {
-        archive_.load(candidate.parent, hand.state);
-        const Offer offer = hand.walker.offers(hand.state, Walker::Moves::enough)[candidate.offer];
-        hand.walker.step(hand.state, candidate.offer, hand.next);
+    /// Sets `worker.next` to the candidate's state.
+    StateArchive::Arrival revisit(Worker& worker, const Candidate& candidate) const {
+        archive_.load(candidate.parent, worker.state);
+        const Offer offer = worker.expander.offers(worker.state, Expander::Moves::enough)[candidate.offer];
+        worker.expander.step(worker.state, candidate.offer, worker.next);
         return {archive_.time(candidate.parent) + offer.wait, candidate.parent, offer.move};
     }
 
@@ -121,15 +121,15 @@ private:
         const auto is_worse = [](const Candidate& a, const Candidate& b) {
             return std::tie(a.rank, a.parent, a.offer) > std::tie(b.rank, b.parent, b.offer);
         };
-        Hand& hand = hands_.local();
+        Worker& worker = workers_.local();
         kept_.clear();
         std::ranges::make_heap(candidates, is_worse);
         for (; !candidates.empty() && kept_.size() < width; candidates.pop_back()) {
             std::ranges::pop_heap(candidates, is_worse);
             if (candidates.back().bound >= ceiling_) continue;
-            const StateArchive::Arrival arrival = revisit(hand, candidates.back());
-            if (!archive_.dominates(hand.next, arrival.time))
-                kept_.push_back(archive_.add(hand.next, arrival));
+            const StateArchive::Arrival arrival = revisit(worker, candidates.back());
+            if (!archive_.dominates(worker.next, arrival.time))
+                kept_.push_back(archive_.add(worker.next, arrival));
         }
         drop(candidates);
     }
@@ -139,22 +139,22 @@ private:
             least_dropped_ = std::min(least_dropped_, candidate.bound);
     }
 
-    tbb::enumerable_thread_specific<Hand> hands_;
+    tbb::enumerable_thread_specific<Worker> workers_;
     StateArchive archive_;
     BeamShape shape_;
-    const Allowance* allowance_;
+    const SearchBudget* budget_;
     Time ceiling_;
     Time least_dropped_ = kNever;
     std::vector<StateId> kept_;
     std::map<std::int64_t, Candidates, std::greater<>> layers_;  // by firings left
-    Finding found_;
+    SearchResult found_;
 };
 
 }  // namespace
 
-Finding layered_beam(const Walker& walker, const BeamShape& shape, std::uint64_t work, Time ceiling,
-                     const Allowance& allowance) {
-    return LayeredBeam(walker, shape, ceiling, allowance).run(work);
+SearchResult layered_beam(const Expander& expander, const BeamShape& shape, std::uint64_t work, Time ceiling,
+                          const SearchBudget& budget) {
+    return LayeredBeam(expander, shape, ceiling, budget).run(work);
 }
 
 }  // namespace tokenrace::core

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/search/allowance.hpp"
-#include "engine/search/finding.hpp"
+#include "engine/search/search_budget.hpp"
+#include "engine/search/search_result.hpp"
 #include "engine/search/search_space.hpp"
 
 namespace tokenrace::core {
@@ -16,7 +16,7 @@ struct BeamShape {
 
 /// A beam search that compares only states with as many firings left, and keeps the best `width` of them.
 /// It looks for a plan shorter than `ceiling`, and bounds the makespan by the states that it dropped.
-[[nodiscard]] Finding layered_beam(const Walker& walker, const BeamShape& shape, std::uint64_t work,
-                                   Time ceiling, const Allowance& allowance);
+[[nodiscard]] SearchResult layered_beam(const Expander& expander, const BeamShape& shape, std::uint64_t work,
+                                        Time ceiling, const SearchBudget& budget);
 
 }  // namespace tokenrace::core

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "engine/control/prospects.hpp"
 #include "engine/search/best_first.hpp"
 #include "engine/search/dispatch.hpp"
 #include "engine/search/filtered_beam.hpp"
 #include "engine/search/portfolio.hpp"
+#include "engine/search/prospects.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -37,7 +37,7 @@ Net awaiting_at_most(const Net& net, Marking marking, std::int64_t most_awaited)
 class Planning {
 public:
     Planning(const Net& net, const TimedState& start, const PlannerOptions& options)
-        : net_(&net), start_(&start), allowance_(options) {}
+        : net_(&net), start_(&start), budget_(options) {}
 
     PlanResult run() {
         if (!net_->satisfies_constraints(start_->marking))
@@ -69,7 +69,7 @@ private:
 
     Prospect prospect() {
         if (!prospect_) {
-            Prospects prospects(*net_, std::min(kMostProspectStates, allowance_.options().max_states));
+            Prospects prospects(*net_, std::min(kMostProspectStates, budget_.options().max_states));
             prospect_ = prospects.of(start_->marking);
             if (*prospect_ <= Prospect::awaited) way_ = prospects.way_to_goal(start_->marking);
         }
@@ -85,10 +85,10 @@ private:
         std::optional<Net> awaiting;
         if (most_awaited > 0) awaiting = awaiting_at_most(*net_, start_->marking, most_awaited);
         const SearchSpace space(awaiting ? *awaiting : *net_, *start_, most_awaited);
-        const PlannerOptions& options = allowance_.options();
-        Walker walker(space, options.planner == Planner::dijkstra ? Heuristic::none : options.heuristic);
+        const PlannerOptions& options = budget_.options();
+        Expander expander(space, options.planner == Planner::dijkstra ? Heuristic::none : options.heuristic);
 
-        Finding first = dispatch(walker, allowance_);
+        SearchResult first = dispatch(expander, budget_);
         if (!first.has_plan()) {
             if (first.is_settled() || prospect() == Prospect::dead) return std::nullopt;
             if (prospect() != Prospect::unknown) {
@@ -96,21 +96,21 @@ private:
                 first.plan = space.replay(way_);
             }
         }
-        PlanResult result = search(walker, std::move(first));
+        PlanResult result = search(expander, std::move(first));
         if (!result.found && result.lower_bound >= kNever) return std::nullopt;
         if (most_awaited > 0) result.optimal = false;
         return result;
     }
 
-    PlanResult search(Walker& walker, Finding first) {
-        const PlannerOptions& options = allowance_.options();
+    PlanResult search(Expander& expander, SearchResult first) {
+        const PlannerOptions& options = budget_.options();
         const std::uint64_t work = options.max_expanded - std::min(work_, options.max_expanded);
         if (options.planner == Planner::automatic) {
-            PortfolioOutcome outcome = run_portfolio(walker, std::move(first), work, allowance_);
+            PortfolioOutcome outcome = run_portfolio(expander, std::move(first), work, budget_);
             return conclude(std::move(outcome.found), outcome.full);
         }
         if (options.planner == Planner::beam) {
-            FilteredBeamOutcome outcome = filtered_beam(walker, work, allowance_);
+            FilteredBeamOutcome outcome = filtered_beam(expander, work, budget_);
             const bool has_ended = outcome.found.has_plan() || outcome.ran_dry;
             PlanResult result = conclude(std::move(outcome.found), outcome.full, has_ended);
             if (outcome.ran_dry) {
@@ -119,27 +119,27 @@ private:
             }
             return result;
         }
-        BestFirst best_first(walker, options.max_states, kMaxSearchBytes);
-        Finding found = best_first.advance(work, kNever, allowance_);
+        BestFirst best_first(expander, options.max_states, kMaxSearchBytes);
+        SearchResult found = best_first.advance(work, kNever, budget_);
         found.absorb(std::move(first));
         return conclude(std::move(found), best_first.is_full());
     }
 
-    PlanResult conclude(Finding found, bool full, bool has_ended = false) {
+    PlanResult conclude(SearchResult found, bool full, bool has_ended = false) {
         work_ += found.work;
         PlanResult result;
         result.found = found.has_plan();
         result.optimal = result.found && found.is_settled();
         result.lower_bound = std::min(found.lower_bound, found.ceiling());
         result.expanded = work_;
-        if (!has_ended && !found.is_settled()) allowance_.explain_stop(result, full);
+        if (!has_ended && !found.is_settled()) budget_.explain_stop(result, full);
         result.plan = std::move(found.plan);
         return result;
     }
 
     const Net* net_;
     const TimedState* start_;
-    Allowance allowance_;
+    SearchBudget budget_;
     std::uint64_t work_ = 0;
     std::optional<Prospect> prospect_;
     std::vector<TransitionId> way_;

@@ -18,18 +18,18 @@ constexpr std::uint64_t kStepsPerExpansion = 4;
 
 class Portfolio {
 public:
-    Portfolio(Walker& walker, Finding first, const Allowance& allowance)
-        : walker_(&walker),
-          allowance_(&allowance),
+    Portfolio(Expander& expander, SearchResult first, const SearchBudget& budget)
+        : expander_(&expander),
+          budget_(&budget),
           best_(std::move(first)),
-          layers_(1 + static_cast<std::uint64_t>(walker.firings_left(walker.space().start()))),
-          best_first_(walker, std::max<std::size_t>(1, allowance.options().max_states / 2),
+          layers_(1 + static_cast<std::uint64_t>(expander.firings_left(expander.space().start()))),
+          best_first_(expander, std::max<std::size_t>(1, budget.options().max_states / 2),
                       kMaxSearchBytes / 2) {
-        best_.absorb({{}, walker.time_left()(walker.space().start().timed)});
+        best_.absorb({{}, expander.time_left()(expander.space().start().timed)});
     }
 
     PortfolioOutcome run(std::uint64_t work) {
-        while (!best_.is_settled() && best_.work < work && !allowance_->must_stop()) {
+        while (!best_.is_settled() && best_.work < work && !budget_->must_stop()) {
             if (best_.has_plan() && best_.ceiling() < sequenced_from_) start_sequencer();
             if (!play_round(work - best_.work)) return {std::move(best_), true};
         }
@@ -41,57 +41,57 @@ private:
     void start_sequencer() {
         sequenced_from_ = best_.ceiling();
         if (sequencer_ && sequencer_->is_exact()) return;
-        sequencer_ = Sequencer::from_plan(walker_->space(), best_.plan);
+        sequencer_ = Sequencer::from_plan(expander_->space(), best_.plan);
     }
 
     /// False when no search is left.
     bool play_round(std::uint64_t work_left) {
         const Time ceiling = best_.ceiling();
         const std::uint64_t size = std::max(kLeastRound, capped_product(width_, layers_));
-        std::vector<std::function<Finding(std::uint64_t)>> searches;
+        std::vector<std::function<SearchResult(std::uint64_t)>> searches;
         if (sequencer_) {
             searches.emplace_back([&](std::uint64_t work) {
-                return sequencer_->advance(kStepsPerExpansion * size, work, best_.lower_bound, *allowance_);
+                return sequencer_->advance(kStepsPerExpansion * size, work, best_.lower_bound, *budget_);
             });
         }
         if (!sequencer_ || !sequencer_->is_enough()) {
             if (!best_first_.is_full()) {
                 searches.emplace_back([&](std::uint64_t work) {
-                    return best_first_.advance(std::min(work, size), ceiling, *allowance_);
+                    return best_first_.advance(std::min(work, size), ceiling, *budget_);
                 });
             }
-            const BeamShape room{width_, 0, allowance_->options().max_states / 4, kMaxSearchBytes / 4};
+            const BeamShape room{width_, 0, budget_->options().max_states / 4, kMaxSearchBytes / 4};
             const std::uint64_t beam_work = capped_product(width_, layers_);
             for (const double share : kBoundShares) {
                 if (beam_work > room.max_states || beam_work > work_left / 4) break;
                 searches.emplace_back([&, room, share](std::uint64_t work) {
-                    return layered_beam(*walker_, {room.width, share, room.max_states, room.max_bytes},
-                                        std::min(work, 8 * size), ceiling, *allowance_);
+                    return layered_beam(*expander_, {room.width, share, room.max_states, room.max_bytes},
+                                        std::min(work, 8 * size), ceiling, *budget_);
                 });
             }
         }
         if (searches.empty()) return false;
 
-        std::vector<Finding> findings(searches.size());
-        allowance_->for_each(searches.size(), [&](std::size_t index) {
+        std::vector<SearchResult> results(searches.size());
+        budget_->for_each(searches.size(), [&](std::size_t index) {
             const std::uint64_t share =
                 work_left / searches.size() + (index < work_left % searches.size() ? 1 : 0);
-            if (share > 0) findings[index] = searches[index](share);
+            if (share > 0) results[index] = searches[index](share);
         });
-        if (sequencer_) sequenced_from_ = std::min(sequenced_from_, findings[0].ceiling());
+        if (sequencer_) sequenced_from_ = std::min(sequenced_from_, results[0].ceiling());
         const std::uint64_t before = best_.work;
-        for (Finding& finding : findings) best_.absorb(std::move(finding));
+        for (SearchResult& result : results) best_.absorb(std::move(result));
         width_ = capped_product(width_, 2);
-        return best_.work > before || best_.is_settled() || allowance_->must_stop();
+        return best_.work > before || best_.is_settled() || budget_->must_stop();
     }
 
     static std::uint64_t capped_product(std::uint64_t a, std::uint64_t b) {
         return static_cast<std::uint64_t>(capped(WideTime{a} * b, Time{1} << 40));
     }
 
-    Walker* walker_;
-    const Allowance* allowance_;
-    Finding best_;
+    Expander* expander_;
+    const SearchBudget* budget_;
+    SearchResult best_;
     std::uint64_t layers_;
     std::uint64_t width_ = 1;
     BestFirst best_first_;
@@ -101,9 +101,9 @@ private:
 
 }  // namespace
 
-PortfolioOutcome run_portfolio(Walker& walker, Finding first, std::uint64_t work,
-                               const Allowance& allowance) {
-    return Portfolio(walker, std::move(first), allowance).run(work);
+PortfolioOutcome run_portfolio(Expander& expander, SearchResult first, std::uint64_t work,
+                               const SearchBudget& budget) {
+    return Portfolio(expander, std::move(first), budget).run(work);
 }
 
 }  // namespace tokenrace::core

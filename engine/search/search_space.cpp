@@ -19,7 +19,7 @@ TimedState with_clocks_of(const Net& net, const TimedState& given) {
 }  // namespace
 
 SearchSpace::SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited)
-    : anatomy_(std::make_shared<const Anatomy>(net, start.marking)),
+    : structure_(std::make_shared<const NetStructure>(net, start.marking)),
       start_{with_clocks_of(net, start), 0, {}},
       most_awaited_(most_awaited),
       quantum_(net.quantum()),
@@ -31,7 +31,7 @@ SearchSpace::SearchSpace(const Net& net, const TimedState& start, std::int64_t m
 void SearchSpace::classify_moves() {
     std::vector<bool> is_watched(net().place_count());  // by an inhibitor arc or a constraint
     std::vector<bool> is_read(net().place_count());
-    for (const TransitionId t : anatomy_->moves()) {
+    for (const TransitionId t : structure_->moves()) {
         for (const Arc& arc : net().inhibitors(t)) is_watched[arc.place] = true;
         for (const Arc& arc : net().reads(t)) is_read[arc.place] = true;
     }
@@ -40,10 +40,10 @@ void SearchSpace::classify_moves() {
     }
     const auto watched = [&](const Arc& arc) { return is_watched[arc.place]; };
     const auto own = [&](const Arc& arc) {
-        return anatomy_->consumers(arc.place).size() == 1 && !is_read[arc.place];
+        return structure_->consumers(arc.place).size() == 1 && !is_read[arc.place];
     };
-    const auto drains = [&](const Arc& arc) { return anatomy_->must_drain(arc.place); };
-    for (const TransitionId t : anatomy_->moves()) {
+    const auto drains = [&](const Arc& arc) { return structure_->must_drain(arc.place); };
+    for (const TransitionId t : structure_->moves()) {
         if (!net().reads(t).empty() || !net().inhibitors(t).empty()) continue;
         if (std::ranges::any_of(net().changes(t), watched)) continue;
         const bool forced =
@@ -70,20 +70,20 @@ Schedule SearchSpace::replay(std::span<const TransitionId> sequence) const {
     return plan;
 }
 
-Walker::Walker(const SearchSpace& space, Heuristic heuristic)
+Expander::Expander(const SearchSpace& space, Heuristic heuristic)
     : space_(&space),
       calendar_(space.net()),
-      time_left_(space.anatomy(), heuristic),
-      firings_left_(core::firings_left(*space.anatomy())),
+      time_left_(space.structure(), heuristic),
+      firings_left_(core::firings_left(*space.structure())),
       touched_(space.net().place_count()) {
     if (space.most_awaited() == 0) return;
     std::vector<std::int64_t> is_awaited;
     for (const Role role : space.net().roles()) is_awaited.push_back(role == Role::awaited ? 1 : 0);
-    awaited_left_.emplace(WorkLeft::reaching(*space.anatomy(), is_awaited, space.most_awaited()));
+    awaited_left_.emplace(WorkLeft::reaching(*space.structure(), is_awaited, space.most_awaited()));
 }
 
 // Some shortest plan fires a forced move before any move that is due no sooner.
-std::span<const Offer> Walker::offers(const SearchState& state, Moves moves) {
+std::span<const Offer> Expander::offers(const SearchState& state, Moves moves) {
     offered_ = moves;
     offers_.clear();
     Offer forced{kNever, kNoTransition};
@@ -101,7 +101,7 @@ std::span<const Offer> Walker::offers(const SearchState& state, Moves moves) {
     return offers_;
 }
 
-bool Walker::step(const SearchState& from, std::size_t index, SearchState& to) {
+bool Expander::step(const SearchState& from, std::size_t index, SearchState& to) {
     const Net& net = space_->net();
     const auto [wait, t] = offers_[index];
     calendar_.fire(from.timed, t, wait, to.timed);
@@ -118,7 +118,7 @@ bool Walker::step(const SearchState& from, std::size_t index, SearchState& to) {
 
 // Sleep sets, after Godefroid: a plan that fires a sleeper before anything touches its inputs is no shorter
 // than the plan that fires it first, and that one is under an earlier offer.
-void Walker::update_sleepers(const SearchState& from, std::size_t index, SearchState& to) {
+void Expander::update_sleepers(const SearchState& from, std::size_t index, SearchState& to) {
     const Net& net = space_->net();
     const TransitionId fired = offers_[index].move;
     const auto mark = [&](std::uint8_t value) {

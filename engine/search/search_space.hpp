@@ -30,8 +30,8 @@ public:
     /// `net` must outlive this. Its moves that have no clocks in `start` get new ones.
     SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited);
 
-    [[nodiscard]] const Net& net() const { return anatomy_->net(); }
-    [[nodiscard]] const std::shared_ptr<const Anatomy>& anatomy() const { return anatomy_; }
+    [[nodiscard]] const Net& net() const { return structure_->net(); }
+    [[nodiscard]] const std::shared_ptr<const NetStructure>& structure() const { return structure_; }
     [[nodiscard]] const SearchState& start() const { return start_; }
     [[nodiscard]] std::int64_t most_awaited() const { return most_awaited_; }
     /// Divides every time in the graph.
@@ -51,20 +51,20 @@ private:
 
     void classify_moves();
 
-    std::shared_ptr<const Anatomy> anatomy_;
+    std::shared_ptr<const NetStructure> structure_;
     SearchState start_;
     std::int64_t most_awaited_;
     Time quantum_;
     std::vector<Kind> kinds_;
 };
 
-/// Walks a search space. One copy per thread.
-class Walker {
+/// Generates the successors of states. One copy per thread.
+class Expander {
 public:
     /// Which moves are offered: all that are enabled, or enough to keep a shortest plan.
     enum class Moves : std::uint8_t { all, enough };
 
-    Walker(const SearchSpace& space, Heuristic heuristic);
+    Expander(const SearchSpace& space, Heuristic heuristic);
 
     [[nodiscard]] const SearchSpace& space() const { return *space_; }
 

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/control/prospects.hpp"
 #include "engine/policy/aged_state.hpp"
+#include "engine/search/prospects.hpp"
 #include "engine/support/limits.hpp"
 
 namespace tokenrace::core {

@@ -16,9 +16,9 @@ constexpr OperationId kNoOperation = std::numeric_limits<OperationId>::max();
 class PlanReader {
 public:
     explicit PlanReader(const SearchSpace& space)
-        : space_(&space), anatomy_(space.anatomy().get()), work_(find_work_steps(*anatomy_)) {
+        : space_(&space), structure_(space.structure().get()), work_(find_work_steps(*structure_)) {
         for (PlaceId p = 0; p < space.net().place_count(); ++p)
-            give({p, anatomy_->start()[p]}, kNoOperation, 0);
+            give({p, structure_->start()[p]}, kNoOperation, 0);
     }
 
     std::optional<RecognisedOperations> read(const Schedule& plan) {
@@ -31,8 +31,8 @@ public:
         RecognisedOperations result;
         Operations& operations = result.operations;
         operations.quantum = space_->quantum();
-        operations.is_exact = is_fresh_ && has_fixed_flow(*anatomy_, work_) &&
-                              space_->start().timed == fresh_state(space_->net(), anatomy_->start());
+        operations.is_exact = is_fresh_ && has_fixed_flow(*structure_, work_) &&
+                              space_->start().timed == fresh_state(space_->net(), structure_->start());
         const bool has_machines = !ready_.empty();
         std::vector<OperationId> previous(work_.groups.size(), kNoOperation);
         for (OperationId id = 0; id < done_.size() && operations.modes.item_count() < kMostModes; ++id) {
@@ -94,7 +94,7 @@ private:
     void end(std::size_t index, Time time) {
         const WorkStep& step = work_.steps[index];
         const Tokens at_start =
-            step.first == step.last ? 0 : anatomy_->start()[space_->net().inputs(step.last)[0].place];
+            step.first == step.last ? 0 : structure_->start()[space_->net().inputs(step.last)[0].place];
         auto id = static_cast<OperationId>(done_.size());
         if (ended_[index]++ < at_start) {
             is_fresh_ = false;
@@ -141,12 +141,12 @@ private:
             if (done.ends) break;
             const WorkStep& step = work_.steps[index];
             const bool is_pair = step.first != step.last;
-            const Time start_delay = is_pair ? anatomy_->delay(step.first) : 0;
+            const Time start_delay = is_pair ? structure_->delay(step.first) : 0;
             for (const MachineId machine : machines_for(step, result.operations)) {
                 if (index == done.step && (step.machine == kNoMachinePlace || machine == done.machine)) {
                     result.arrangement.modes.back() = static_cast<std::uint32_t>(modes.size());
                 }
-                modes.push_back({machine, start_delay + anatomy_->delay(step.last),
+                modes.push_back({machine, start_delay + structure_->delay(step.last),
                                  is_pair ? step.first : kNoTransition, step.last, start_delay});
             }
         }
@@ -179,7 +179,7 @@ private:
     }
 
     const SearchSpace* space_;
-    const Anatomy* anatomy_;
+    const NetStructure* structure_;
     WorkSteps work_;
     std::vector<Done> done_;
     std::vector<Time> ready_;

@@ -45,7 +45,7 @@ bool Population::offer(const Arrangement& arrangement) {
 }
 
 // Takes the operations in a random order that their jobs allow, each in the mode that adds least to a load.
-Arrangement Population::at_random(Dice& dice) const {
+Arrangement Population::at_random(SearchRng& rng) const {
     const Operations& operations = *operations_;
     Arrangement made{{}, std::vector<std::uint32_t>(operations.size())};
     std::vector<std::size_t> waiting(operations.size());
@@ -56,7 +56,7 @@ Arrangement Population::at_random(Dice& dice) const {
     }
     std::vector<Time> load = operations.ready;
     while (!free.empty()) {
-        std::swap(free[dice.below(free.size())], free.back());
+        std::swap(free[rng.below(free.size())], free.back());
         const OperationId id = free.back();
         free.pop_back();
         const auto modes = operations.modes[id];
@@ -72,18 +72,18 @@ Arrangement Population::at_random(Dice& dice) const {
     return made;
 }
 
-Arrangement Population::propose(bool blend, Dice& dice) const {
-    if (!blend || members_.size() < 2) return at_random(dice);
-    const std::size_t first = dice.below(members_.size());
+Arrangement Population::propose(bool blend, SearchRng& rng) const {
+    if (!blend || members_.size() < 2) return at_random(rng);
+    const std::size_t first = rng.below(members_.size());
     const Member& a = members_[first];
-    const Member& b = members_[(first + 1 + dice.below(members_.size() - 1)) % members_.size()];
+    const Member& b = members_[(first + 1 + rng.below(members_.size() - 1)) % members_.size()];
     // A weighted mean of two orders keeps what both have in common.
-    const std::uint64_t weight = 35 + dice.below(31);
+    const std::uint64_t weight = 35 + rng.below(31);
     Arrangement made = a.arrangement;
     std::ranges::stable_sort(
         made.order, {}, [&](OperationId id) { return weight * a.ranks[id] + (100 - weight) * b.ranks[id]; });
     for (OperationId id = 0; id < made.modes.size(); ++id) {
-        if (dice.below(100) >= weight) made.modes[id] = b.arrangement.modes[id];
+        if (rng.below(100) >= weight) made.modes[id] = b.arrangement.modes[id];
     }
     return made;
 }

@@ -19,7 +19,7 @@ public:
 
     /// A start for local search: a random arrangement, or with `blend`, one that keeps every order and
     /// mode that two members share.
-    [[nodiscard]] Arrangement propose(bool blend, Dice& dice) const;
+    [[nodiscard]] Arrangement propose(bool blend, SearchRng& rng) const;
 
 private:
     struct Member {
@@ -28,7 +28,7 @@ private:
         std::vector<std::uint32_t> turns;  // by operation: its place on its machine
     };
 
-    [[nodiscard]] Arrangement at_random(Dice& dice) const;
+    [[nodiscard]] Arrangement at_random(SearchRng& rng) const;
 
     const Operations* operations_;
     std::size_t capacity_;

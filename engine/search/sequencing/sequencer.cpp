@@ -46,12 +46,12 @@ Sequencer::Attempt Sequencer::prove(std::size_t prover, std::uint64_t most, cons
 }
 
 Sequencer::Attempt Sequencer::breed(std::size_t child, std::uint64_t most, const Stop& must_stop) const {
-    Dice dice(generation_ << 16 | child);
+    SearchRng rng(generation_ << 16 | child);
     const bool is_young = patience_ < kPatiencePerOperation * operations_.size();
     const bool blend = population_.size() + child >= population_.capacity();
-    Arrangement arrangement = is_young && child == 0 ? best_ : population_.propose(blend, dice);
+    Arrangement arrangement = is_young && child == 0 ? best_ : population_.propose(blend, rng);
     const std::uint64_t work =
-        tabu_search(operations_, arrangement, {patience_, most, floor_, must_stop}, dice);
+        tabu_search(operations_, arrangement, {patience_, most, floor_, must_stop}, rng);
     return {std::move(arrangement), 0, std::max<std::uint64_t>(work, 1)};
 }
 
@@ -63,7 +63,7 @@ void Sequencer::renew_population() {
     population_ = Population(operations_, std::min(kLargestPopulation, population_.capacity() * 3 / 2));
 }
 
-std::uint64_t Sequencer::run_generation(std::uint64_t most, const Allowance& allowance) {
+std::uint64_t Sequencer::run_generation(std::uint64_t most, const SearchBudget& budget) {
     const std::uint64_t full_patience = kPatiencePerOperation * operations_.size();
     const std::size_t children = patience_ < full_patience ? 2 : population_.capacity();
     const Time quantum = operations_.quantum;
@@ -73,8 +73,8 @@ std::uint64_t Sequencer::run_generation(std::uint64_t most, const Allowance& all
     // The first attempt that closes the gap ends the later ones, which are then ignored.
     std::vector<Attempt> attempts(provers_.size() + children);
     std::atomic<std::size_t> last_needed{attempts.size() - 1};
-    allowance.for_each(attempts.size(), [&](std::size_t index) {
-        const Stop must_stop = [&] { return last_needed < index || allowance.must_stop(); };
+    budget.for_each(attempts.size(), [&](std::size_t index) {
+        const Stop must_stop = [&] { return last_needed < index || budget.must_stop(); };
         const std::uint64_t share =
             most / attempts.size() + (attempts.size() - index <= most % attempts.size() ? 1 : 0);
         if (share == 0 || must_stop()) return;
@@ -108,16 +108,16 @@ std::uint64_t Sequencer::run_generation(std::uint64_t most, const Allowance& all
     return work;
 }
 
-Finding Sequencer::advance(std::uint64_t wanted, std::uint64_t most, Time floor, const Allowance& allowance) {
+SearchResult Sequencer::advance(std::uint64_t wanted, std::uint64_t most, Time floor,
+                                const SearchBudget& budget) {
     const Time quantum = operations_.quantum;
     floor_ = std::max(floor_, (floor + quantum - 1) / quantum * quantum);
     if (generation_ == 0 && !provers_.empty()) {
-        floor_ =
-            provers_[0].bound_without_search(floor_, best_.makespan, [&] { return allowance.must_stop(); });
+        floor_ = provers_[0].bound_without_search(floor_, best_.makespan, [&] { return budget.must_stop(); });
     }
-    Finding found;
-    while (floor_ < best_.makespan && found.work < std::min(wanted, most) && !allowance.must_stop()) {
-        found.work += run_generation(most - found.work, allowance);
+    SearchResult found;
+    while (floor_ < best_.makespan && found.work < std::min(wanted, most) && !budget.must_stop()) {
+        found.work += run_generation(most - found.work, budget);
     }
     found.plan = space_->replay(firing_order(operations_, best_));
     if (is_exact()) found.lower_bound = std::min(floor_, best_.makespan);

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "engine/search/allowance.hpp"
-#include "engine/search/finding.hpp"
+#include "engine/search/search_budget.hpp"
+#include "engine/search/search_result.hpp"
 #include "engine/search/sequencing/population.hpp"
 #include "engine/search/sequencing/prover.hpp"
 
@@ -26,8 +26,8 @@ public:
 
     /// Works for whole generations until `wanted` is spent, and never past `most`. No plan of the net is
     /// shorter than `floor`. Does no work once no better arrangement is left.
-    [[nodiscard]] Finding advance(std::uint64_t wanted, std::uint64_t most, Time floor,
-                                  const Allowance& allowance);
+    [[nodiscard]] SearchResult advance(std::uint64_t wanted, std::uint64_t most, Time floor,
+                                       const SearchBudget& budget);
 
 private:
     struct Attempt {
@@ -37,7 +37,7 @@ private:
     };
     using Stop = std::function<bool()>;
 
-    std::uint64_t run_generation(std::uint64_t most, const Allowance& allowance);
+    std::uint64_t run_generation(std::uint64_t most, const SearchBudget& budget);
     [[nodiscard]] Attempt prove(std::size_t prover, std::uint64_t most, const Stop& must_stop);
     [[nodiscard]] Attempt breed(std::size_t child, std::uint64_t most, const Stop& must_stop) const;
     void renew_population();

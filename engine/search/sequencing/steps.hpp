@@ -1,7 +1,7 @@
 // The first half of recognising operations: what the arcs say, before any plan is looked at.
 #pragma once
 
-#include "engine/bounds/anatomy.hpp"
+#include "engine/bounds/net_structure.hpp"
 
 namespace tokenrace::core::sequencing {
 
@@ -23,9 +23,9 @@ struct WorkSteps {
     std::vector<bool> is_machine;  ///< By place.
 };
 
-[[nodiscard]] WorkSteps find_work_steps(const Anatomy& anatomy);
+[[nodiscard]] WorkSteps find_work_steps(const NetStructure& structure);
 
 /// Whether every plan does each group's work equally often, and passes its tokens to the same group.
-[[nodiscard]] bool has_fixed_flow(const Anatomy& anatomy, const WorkSteps& work);
+[[nodiscard]] bool has_fixed_flow(const NetStructure& structure, const WorkSteps& work);
 
 }  // namespace tokenrace::core::sequencing

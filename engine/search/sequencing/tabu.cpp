@@ -16,8 +16,8 @@ constexpr std::size_t kFarthestShift = 40;  // within a block
 
 class TabuSearch {
 public:
-    TabuSearch(const Operations& operations, const Arrangement& start, Dice& dice)
-        : operations_(&operations), orders_(operations, start), dice_(&dice), best_(orders_.arrangement()) {}
+    TabuSearch(const Operations& operations, const Arrangement& start, SearchRng& rng)
+        : operations_(&operations), orders_(operations, start), rng_(&rng), best_(orders_.arrangement()) {}
 
     std::uint64_t run(const TabuLimits& limits) {
         for (std::uint64_t improved_at = 0; moves_ - improved_at < limits.patience && moves_ < limits.work;) {
@@ -46,11 +46,11 @@ private:
         std::uint32_t ties = 0;
         Move move;
 
-        void offer(const Move& other, std::pair<Time, Time> other_cost, Dice& dice) {
+        void offer(const Move& other, std::pair<Time, Time> other_cost, SearchRng& rng) {
             if (other_cost > cost) return;
             ties = other_cost < cost ? 1 : ties + 1;
             cost = other_cost;
-            if (ties == 1 || dice.below(ties) == 0) move = other;
+            if (ties == 1 || rng.below(ties) == 0) move = other;
         }
     };
 
@@ -68,7 +68,7 @@ private:
                               std::uint32_t& ties) {
             for (const OperationId id : candidates) {
                 if (orders_.is_operation(id) && orders_[id].end == end &&
-                    (++ties == 1 || dice_->below(ties) == 0))
+                    (++ties == 1 || rng_->below(ties) == 0))
                     chosen = id;
             }
         };
@@ -88,9 +88,9 @@ private:
 
     void offer(const Move& move, std::pair<Time, Time> cost, bool is_banned) {
         if (is_banned && cost.first >= best_.makespan) {
-            banned_.offer(move, {0, 0}, *dice_);
+            banned_.offer(move, {0, 0}, *rng_);
         } else {
-            allowed_.offer(move, cost, *dice_);
+            allowed_.offer(move, cost, *rng_);
         }
     }
 
@@ -191,9 +191,9 @@ private:
         const auto now = static_cast<std::uint32_t>(moves_);
         if (move.from == move.to) {
             mode_ban(move.id, orders_.arrangement().modes[move.id]) =
-                now + kModeTenure + dice_->below(kModeTenure);
+                now + kModeTenure + rng_->below(kModeTenure);
         }
-        const std::uint32_t until = now + kTenure + dice_->below(kTenureSpread);
+        const std::uint32_t until = now + kTenure + rng_->below(kTenureSpread);
         for (std::size_t k = std::min(move.from, move.to); k <= std::max(move.from, move.to); ++k) {
             if (k != move.from) shift_ban(move, k, true) = until;
         }
@@ -203,7 +203,7 @@ private:
 
     const Operations* operations_;
     MachineOrders orders_;
-    Dice* dice_;
+    SearchRng* rng_;
     Arrangement best_;
     std::uint64_t moves_ = 0;
     std::vector<std::uint32_t> bans_ = std::vector<std::uint32_t>(std::size_t{1} << kBanBits);
@@ -215,8 +215,8 @@ private:
 }  // namespace
 
 std::uint64_t tabu_search(const Operations& operations, Arrangement& arrangement, const TabuLimits& limits,
-                          Dice& dice) {
-    TabuSearch search(operations, arrangement, dice);
+                          SearchRng& rng) {
+    TabuSearch search(operations, arrangement, rng);
     const std::uint64_t moves = search.run(limits);
     arrangement = search.take_best();
     return moves;

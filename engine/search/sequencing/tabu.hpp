@@ -8,9 +8,9 @@
 namespace tokenrace::core::sequencing {
 
 /// Seeded, and the same on every platform.
-class Dice {
+class SearchRng {
 public:
-    explicit Dice(std::uint64_t seed) : engine_(seed) {}
+    explicit SearchRng(std::uint64_t seed) : engine_(seed) {}
     [[nodiscard]] std::uint32_t below(std::size_t count) {
         return static_cast<std::uint32_t>(((engine_() >> 32) * count) >> 32);
     }
@@ -32,6 +32,6 @@ struct TabuLimits {
 /// N7 neighbourhood of Zhang, Li, Guan and Rao), or to the best place on another machine (after Mastrolilli
 /// and Gambardella). Moves are judged by the longest path through what they change.
 std::uint64_t tabu_search(const Operations& operations, Arrangement& arrangement, const TabuLimits& limits,
-                          Dice& dice);
+                          SearchRng& rng);
 
 }  // namespace tokenrace::core::sequencing

@@ -3,9 +3,9 @@
 #include <map>
 #include <set>
 
-#include "engine/control/prospects.hpp"
 #include "engine/control/robust.hpp"
 #include "engine/search/marking_graph.hpp"
+#include "engine/search/prospects.hpp"
 #include "engine/search/timed_graph.hpp"
 #include "sim/simulator.hpp"
 #include "tests/reference/checker.hpp"

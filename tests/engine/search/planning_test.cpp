@@ -160,8 +160,9 @@ TEST_CASE("with instant help, the bound holds for a plant whose uncontrollable t
         for (const TransitionId t : net.uncontrollables()) model.transitions[t].timing = {};
         const auto times = plain_times_left(model, kMostPlainStates);
         if (!times) continue;
-        TimeLeft bound(std::make_shared<const Anatomy>(net, net.initial_marking(), Anatomy::Help::instant),
-                       Heuristic::best);
+        TimeLeft bound(
+            std::make_shared<const NetStructure>(net, net.initial_marking(), NetStructure::Help::instant),
+            Heuristic::best);
         for (const auto& [plain, time] : *times) {
             if (std::isfinite(time) && bound(timed_state_of(net, plain)) > net.scale().ticks(time))
                 FAIL("exceeds " << time);
@@ -188,7 +189,7 @@ TEST_CASE(
         const auto sequencer =
             sequencing::Sequencer::from_plan(space, find_plan(net, {.max_expanded = 0}).plan);
         if (!sequencer) continue;
-        const Finding found = sequencer->advance(100'000, 100'000, 0, Allowance({}));
+        const SearchResult found = sequencer->advance(100'000, 100'000, 0, SearchBudget({}));
         REQUIRE(found.lower_bound <= makespan(best.plan));
         if (found.has_plan()) REQUIRE(plan_fault(net, found.plan).empty());
         if (!sequencer->is_exact()) continue;
@@ -229,12 +230,12 @@ TEST_CASE("Proposition 3 holds for firings that start or end between executions"
         CAPTURE(seed);
         const Net net(random_plant(seed, {.jobs = 1, .operations = 5, .machines = 0, .executions = 2}));
         const Model& model = net.model();
-        const Anatomy anatomy(net, net.initial_marking());
-        for (const NetJob& job : find_jobs(anatomy).jobs) {
+        const NetStructure structure(net, net.initial_marking());
+        for (const NetJob& job : find_jobs(structure).jobs) {
             REQUIRE(job.structure.fault.empty());
             REQUIRE(job.structure.tree.size() == 2 * job.transitions.size() - 1);
         }
-        const NetJobs found = find_jobs(anatomy);
+        const NetJobs found = find_jobs(structure);
         if (found.jobs.size() > 1) continue;  // a choice of whole routes
         const auto require_inside = [&](const Counts& counts, double duration) {
             const TimeRange range = count_executions(found.jobs[0].structure.tree, counts).back().total;
@@ -277,7 +278,7 @@ TEST_CASE("Proposition 3 can fail for firings that both start and end inside a p
     add({{5}}, {{6}}, 5);
     add({{3}, {6}}, {{0}}, 0);
     const Net net(model);
-    const StructureTree tree = find_jobs(Anatomy(net, net.initial_marking())).jobs.at(0).structure.tree;
+    const StructureTree tree = find_jobs(NetStructure(net, net.initial_marking())).jobs.at(0).structure.tree;
     const Counts once(6, 1);
     CHECK(net.scale().units(count_executions(tree, once).back().total.most) == 6);
 

@@ -4,7 +4,7 @@
 
 #include "analysis/estimates.hpp"
 #include "commands/controllers/choice.hpp"
-#include "engine/control/prospects.hpp"
+#include "engine/search/prospects.hpp"
 #include "sim/batch.hpp"
 #include "sim/plant.hpp"
 #include "sim/race_order.hpp"

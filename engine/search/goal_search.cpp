@@ -1,4 +1,4 @@
-#include "engine/control/goal_search.hpp"
+#include "engine/search/goal_search.hpp"
 
 #include <queue>
 

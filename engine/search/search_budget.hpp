@@ -12,9 +12,9 @@
 
 namespace tokenrace::core {
 
-class Allowance {
+class SearchBudget {
 public:
-    explicit Allowance(const PlannerOptions& options) : options_(options) {}
+    explicit SearchBudget(const PlannerOptions& options) : options_(options) {}
 
     [[nodiscard]] const PlannerOptions& options() const { return options_; }
     /// Whether the time is up or the user has interrupted. Once true, it stays so.

@@ -1,4 +1,4 @@
-#include "engine/bounds/anatomy.hpp"
+#include "engine/bounds/net_structure.hpp"
 
 #include "engine/support/limits.hpp"
 
@@ -13,7 +13,7 @@ std::int64_t weighted_tokens(const Semiflow& places, MarkingView marking) {
 
 }  // namespace
 
-Anatomy::Anatomy(const Net& net, MarkingView start, Help help)
+NetStructure::NetStructure(const Net& net, MarkingView start, Help help)
     : net_(&net), start_(start.begin(), start.end()) {
     find_live_moves(help);
     std::vector<std::vector<TransitionId>> takers(net.place_count());
@@ -31,7 +31,7 @@ Anatomy::Anatomy(const Net& net, MarkingView start, Help help)
     find_capacities();
 }
 
-void Anatomy::find_live_moves(Help help) {
+void NetStructure::find_live_moves(Help help) {
     const Net& net = *net_;
     const auto counts = [&](TransitionId t) {
         return net.is_move(t) || (help == Help::instant && net.is_uncontrollable(t));
@@ -57,7 +57,7 @@ void Anatomy::find_live_moves(Help help) {
     }
 }
 
-void Anatomy::find_capacities() {
+void NetStructure::find_capacities() {
     const Net& net = *net_;
     const Marking& goal = net.goal_marking();
     safe_.resize(net.place_count());

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "engine/control/goal_search.hpp"
+#include "engine/search/goal_search.hpp"
 
 namespace tokenrace::core {
 

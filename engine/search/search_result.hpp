@@ -5,7 +5,7 @@
 namespace tokenrace::core {
 
 /// What one search, or several, have shown so far.
-struct Finding {
+struct SearchResult {
     Schedule plan;         ///< Empty when there is none: no search starts at the goal.
     Time lower_bound = 0;  ///< kNever when there is no plan at all.
     std::uint64_t work = 0;
@@ -16,7 +16,7 @@ struct Finding {
     [[nodiscard]] bool is_settled() const { return lower_bound >= ceiling(); }
 
     /// Of two plans of one length, the earlier stays.
-    void absorb(Finding other) {
+    void absorb(SearchResult other) {
         if (other.ceiling() < ceiling()) plan = std::move(other.plan);
         lower_bound = std::min(std::max(lower_bound, other.lower_bound), ceiling());
         work += other.work;

@@ -1,4 +1,4 @@
-#include "engine/control/prospects.hpp"
+#include "engine/search/prospects.hpp"
 
 namespace tokenrace::core {
 

@@ -1,4 +1,4 @@
-#include "engine/search/allowance.hpp"
+#include "engine/search/search_budget.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 namespace tokenrace::core {
 
-void Allowance::for_each(std::size_t count, const std::function<void(std::size_t)>& task) const {
+void SearchBudget::for_each(std::size_t count, const std::function<void(std::size_t)>& task) const {
     if (!options_.parallel || count == 1) {
         for (std::size_t index = 0; index < count; ++index) task(index);
         return;
@@ -20,7 +20,7 @@ void Allowance::for_each(std::size_t count, const std::function<void(std::size_t
     });
 }
 
-void Allowance::explain_stop(PlanResult& result, bool full) const {
+void SearchBudget::explain_stop(PlanResult& result, bool full) const {
     std::string limit = fmt::format("the limit of {} expansions (--max-expanded)", options_.max_expanded);
     if (interrupted()) {
         limit = "an interruption";

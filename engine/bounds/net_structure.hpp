@@ -21,14 +21,14 @@ struct Capacity {
     std::int64_t tokens = 0;
 };
 
-class Anatomy {
+class NetStructure {
 public:
     /// With `instant`, every uncontrollable transition counts as a move of no delay. Bounds then hold for
     /// whatever the plant does.
     enum class Help : std::uint8_t { none, instant };
 
     /// `net` must outlive this.
-    Anatomy(const Net& net, MarkingView start, Help help = Help::none);
+    NetStructure(const Net& net, MarkingView start, Help help = Help::none);
 
     [[nodiscard]] const Net& net() const { return *net_; }
     [[nodiscard]] const Marking& start() const { return start_; }
