@@ -70,6 +70,10 @@ void apply_retiming(const Retiming& change, TransitionId t, LoadedModel& loaded)
             transition.servers = servers == HUGE_VAL ? kUnlimitedServers : whole_tokens(servers, 1);
             return;
         }
+        if (change.flag == "controllable" && !transition.expressions.rate.empty())
+            throw InputError(fmt::format("'{}' its mean wait as a delay, and its rate reads the marking",
+                                         transition.name));
+        if (!change.value.empty()) transition.expressions.rate.clear();
         transition.timing = new_timing(change, transition, loaded.parameters);
         if (const auto fault = timing_fault(transition.timing)) throw InputError(*fault);
     } catch (const InputError& error) {

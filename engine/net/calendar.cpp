@@ -36,7 +36,7 @@ void Calendar::fire(const TimedState& from, TransitionId t, Time wait, TimedStat
         return;
     }
     midway_ = from.marking;
-    for (const Arc& arc : net.inputs(t)) midway_[arc.place] -= arc.weight;
+    net.take_inputs(t, midway_);
 
     to.clocks.clear();
     auto clock = from.clocks.begin();
@@ -53,7 +53,7 @@ void Calendar::fire(const TimedState& from, TransitionId t, Time wait, TimedStat
         const Tokens degree = net.degree(touched, to.marking);
         Tokens kept = 0;
         if (clock != end && clock->transition == touched) {
-            const Tokens room = degree == 0 ? 0 : std::min(degree, net.degree(touched, midway_));
+            const Tokens room = degree == 0 ? 0 : std::min(degree, net.midway_degree(touched, midway_));
             Tokens spent = touched == t ? 1 : 0;
             for (; clock != end && clock->transition == touched; ++clock, spent = 0) {
                 const Tokens count = std::min(clock->count - spent, room - kept);

@@ -62,12 +62,36 @@ void check_names(const std::vector<Node>& nodes, std::string_view kind, std::siz
     }
 }
 
+/// Parallel inputs or outputs become one arc, whose weight is their sum.
+void check_variable_arcs(std::vector<VariableArc>& arcs, bool adds, const Model& model,
+                         const std::string& owner) {
+    std::ranges::stable_sort(arcs, {}, &VariableArc::place);
+    std::vector<VariableArc> merged;
+    for (VariableArc& arc : arcs) {
+        if (arc.place >= model.places.size()) {
+            throw InputError(fmt::format("{} names place number {}, which does not exist", owner, arc.place));
+        }
+        if (adds && !merged.empty() && merged.back().place == arc.place) {
+            merged.back().weight = fmt::format("({}) + ({})", merged.back().weight, arc.weight);
+        } else {
+            merged.push_back(std::move(arc));
+        }
+    }
+    arcs = std::move(merged);
+}
+
 void check_transition(Transition& transition, const Model& model) {
     const std::string owner = fmt::format("transition '{}'", transition.name);
     check_token_arcs(transition.inputs, Parallel::add, model, owner);
     check_token_arcs(transition.outputs, Parallel::add, model, owner);
     check_token_arcs(transition.reads, Parallel::largest, model, owner);
     check_token_arcs(transition.inhibitors, Parallel::smallest, model, owner);
+    Expressions& expressions = transition.expressions;
+    check_variable_arcs(expressions.inputs, true, model, owner);
+    check_variable_arcs(expressions.outputs, true, model, owner);
+    check_variable_arcs(expressions.reads, false, model, owner);
+    check_variable_arcs(expressions.inhibitors, false, model, owner);
+    if (!expressions.rate.empty()) transition.timing = {Law::exponential, {1}};
     if (const auto fault = timing_fault(transition.timing)) throw InputError(owner + " has " + *fault);
     if (transition.servers < 1) {
         throw InputError(fmt::format("{} has {} servers; the least is 1", owner, transition.servers));

@@ -7,6 +7,7 @@
 
 #include "engine/net/check.hpp"
 #include "engine/net/law.hpp"
+#include "engine/net/marking_expressions.hpp"
 #include "engine/support/limits.hpp"
 #include "tokenrace/error.hpp"
 
@@ -48,7 +49,13 @@ void sort_unique(std::vector<TransitionId>& transitions) {
 
 Net with_uncontrollables_as(const Net& net, Role role) {
     std::vector<Role> roles = net.roles();
-    for (const TransitionId t : net.uncontrollables()) roles[t] = role;
+    for (const TransitionId t : net.uncontrollables()) {
+        if (!net.model().transitions[t].expressions.rate.empty()) {
+            throw InputError(
+                fmt::format("'{}' has no mean delay, because its rate reads the marking", net.name(t)));
+        }
+        roles[t] = role;
+    }
     return net.with_roles(std::move(roles));
 }
 
@@ -60,6 +67,7 @@ Net::Net(Model model) : model_(std::make_shared<const Model>(checked(std::move(m
     for (const Arc& term : model_->goal.tokens) goal_marking_[term.place] = term.weight;
     all_.resize(model_->transitions.size());
     std::iota(all_.begin(), all_.end(), 0);
+    compile_expressions();
     compile_arcs();
     compile_dependencies();
     compile_times();
@@ -74,6 +82,18 @@ Net Net::with_roles(std::vector<Role> roles) const {
     return copy;
 }
 
+void Net::compile_expressions() {
+    if (first_expression(*model_).empty()) return;
+    const PlaceIndex places = index_places(*model_);
+    std::vector<std::shared_ptr<const TransitionExpressions>> compiled(all_.size());
+    for (const TransitionId t : all_) {
+        if (model_->transitions[t].expressions.empty()) continue;
+        compiled[t] = std::make_shared<const TransitionExpressions>(*model_, t, places);
+        has_variable_changes_ = has_variable_changes_ || compiled[t]->moves_tokens();
+    }
+    expressions_ = std::make_shared<const decltype(compiled)>(std::move(compiled));
+}
+
 void Net::compile_arcs() {
     for (const Transition& transition : model_->transitions) {
         inputs_.append(transition.inputs);
@@ -81,10 +101,11 @@ void Net::compile_arcs() {
         reads_.append(transition.reads);
         inhibitors_.append(transition.inhibitors);
         changes_.append(incidence_column(transition));
-        const bool lone_source = transition.inputs.empty() && transition.servers == kUnlimitedServers;
+        const bool lone_source = transition.inputs.empty() && transition.expressions.inputs.empty() &&
+                                 transition.servers == kUnlimitedServers;
         servers_.push_back(lone_source ? 1 : transition.servers);
     }
-    has_side_conditions_ = reads_.item_count() + inhibitors_.item_count() > 0;
+    has_side_conditions_ = reads_.item_count() + inhibitors_.item_count() > 0 || has_expressions();
 }
 
 void Net::compile_dependencies() {
@@ -93,6 +114,8 @@ void Net::compile_dependencies() {
         for (const auto arcs : {inputs(t), reads(t), inhibitors(t)}) {
             for (const Arc& arc : arcs) by_place[arc.place].push_back(t);
         }
+        if (expressions(t) == nullptr) continue;
+        for (const PlaceId p : expressions(t)->places_read()) by_place[p].push_back(t);
     }
     for (std::vector<TransitionId>& transitions : by_place) {
         sort_unique(transitions);
@@ -101,14 +124,15 @@ void Net::compile_dependencies() {
     std::size_t work = 0;
     for (const TransitionId t : all_) {
         std::vector<TransitionId> touched{t};
+        const auto touch = [&](PlaceId p) {
+            const auto watching = watchers(p);
+            work += watching.size();
+            if (work <= kMostDependencies) touched.insert(touched.end(), watching.begin(), watching.end());
+        };
         for (const auto arcs : {inputs(t), outputs(t)}) {
-            for (const Arc& arc : arcs) {
-                const auto watching = watchers(arc.place);
-                work += watching.size();
-                if (work <= kMostDependencies)
-                    touched.insert(touched.end(), watching.begin(), watching.end());
-            }
+            for (const Arc& arc : arcs) touch(arc.place);
         }
+        if (expressions(t) != nullptr) std::ranges::for_each(expressions(t)->places_changed(), touch);
         if (work > kMostDependencies) touched.clear();
         sort_unique(touched);
         affected_.append(touched);
@@ -118,14 +142,16 @@ void Net::compile_dependencies() {
 void Net::compile_times() {
     std::vector<double> fixed;
     std::vector<double> means;
-    for (const Transition& transition : model_->transitions) {
-        const bool is_fixed = transition.timing.law == Law::delay || transition.timing.law == Law::constant;
-        (is_fixed ? fixed : means).push_back(mean_of(transition.timing));
+    const auto mean_wait = [&](TransitionId t) {
+        const bool varies = expressions(t) != nullptr && expressions(t)->has_rate();
+        return varies ? 1 / expressions(t)->typical_rate(initial_) : mean_of(model_->transitions[t].timing);
+    };
+    for (const TransitionId t : all_) {
+        const Law law = model_->transitions[t].timing.law;
+        (law == Law::delay || law == Law::constant ? fixed : means).push_back(mean_wait(t));
     }
     scale_ = TimeScale(fixed, means);
-    for (const Transition& transition : model_->transitions) {
-        delays_.push_back(scale_.ticks(mean_of(transition.timing)));
-    }
+    for (const TransitionId t : all_) delays_.push_back(scale_.ticks(mean_wait(t)));
 }
 
 void Net::assign_roles(std::vector<Role> roles) {
@@ -154,13 +180,56 @@ bool Net::side_conditions_hold(TransitionId t, MarkingView marking) const {
     return std::ranges::all_of(reads_[t], holds_weight) && std::ranges::none_of(inhibitors_[t], holds_weight);
 }
 
+Tokens Net::limit_degree(TransitionId t, MarkingView marking, Tokens degree) const {
+    if (!side_conditions_hold(t, marking)) return 0;
+    const TransitionExpressions* own = expressions(t);
+    if (own == nullptr) return degree;
+    degree = own->limit_degree(degree, marking);
+    return degree > 0 && own->rate(marking) == 0.0 ? 0 : degree;
+}
+
+double Net::hazard(TransitionId t, MarkingView marking) const {
+    const TransitionExpressions* own = expressions(t);
+    if (own == nullptr || !own->has_rate()) return rates_[t] * degree(t, marking);
+    const Tokens by_arcs = midway_degree(t, marking);
+    if (roles_[t] != Role::exponential || by_arcs == 0 || own->limit_degree(by_arcs, marking) == 0) return 0;
+    return own->rate(marking).value_or(0) / scale_.ticks_per_unit();
+}
+
+double Net::weight(TransitionId t, MarkingView marking) const {
+    return expressions(t) != nullptr ? expressions(t)->weight(marking) : model_->transitions[t].weight;
+}
+
+void Net::fire_with_expressions(TransitionId t, std::span<Tokens> marking) const {
+    thread_local std::vector<Arc> changes;
+    changes.clear();
+    const TransitionExpressions* own = expressions(t);
+    if (own != nullptr) own->append_inputs(marking, changes);
+    changes.insert(changes.end(), changes_[t].begin(), changes_[t].end());
+    if (own != nullptr) own->append_outputs(marking, changes);
+    for (const Arc& change : changes) {
+        Tokens& tokens = marking[change.place];
+        if (__builtin_add_overflow(tokens, change.weight, &tokens)) throw_overflow(t, change.place);
+    }
+}
+
+void Net::take_inputs(TransitionId t, std::span<Tokens> marking) const {
+    if (const TransitionExpressions* own = expressions(t)) {
+        thread_local std::vector<Arc> changes;
+        changes.clear();
+        own->append_inputs(marking, changes);
+        for (const Arc& change : changes) marking[change.place] += change.weight;
+    }
+    for (const Arc& arc : inputs_[t]) marking[arc.place] -= arc.weight;
+}
+
 bool Net::any_enabled(std::span<const TransitionId> transitions, MarkingView marking) const {
     return std::ranges::any_of(transitions, [&](TransitionId t) { return enabled(t, marking); });
 }
 
 double Net::hazard(MarkingView marking) const {
     double total = 0;
-    for (const TransitionId t : uncontrollables_) total += rates_[t] * degree(t, marking);
+    for (const TransitionId t : uncontrollables_) total += hazard(t, marking);
     return total;
 }
 
@@ -201,6 +270,13 @@ Net awaiting_net(const Net& net) {
     return with_uncontrollables_as(net, Role::awaited);
 }
 
+void require_no_expressions(const Net& net, std::string_view user) {
+    if (!net.has_expressions()) return;
+    throw InputError(fmt::format(
+        "{} cannot handle an expression over the marking, such as {}. The race controller and measure can",
+        user, first_expression(net.model())));
+}
+
 void require_marking_goal(const Net& net, std::string_view user) {
     if (net.goal_kind() == Goal::Kind::none) {
         throw InputError(fmt::format("{} needs a goal: add [goal] to the model, or pass --goal", user));
@@ -210,6 +286,7 @@ void require_marking_goal(const Net& net, std::string_view user) {
             "{} needs a goal marking; a deadlock goal has no cost, and only the race controller runs it",
             user));
     }
+    require_no_expressions(net, user);
 }
 
 }  // namespace tokenrace::core

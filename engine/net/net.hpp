@@ -29,6 +29,11 @@ enum class Role : std::uint8_t {
     absent,       ///< Rate 0.
 };
 
+class TransitionExpressions;
+
+/// On a net with expressions over the marking, only the members that take a marking tell the whole truth: the
+/// arc lists, `changes`, `rate` and `delay` leave the expressions out. Code that reasons from those either
+/// calls `require_no_expressions` or holds whatever the expressions are. A bad value throws InputError.
 class Net {
 public:
     /// Throws InputError when the model is not valid.
@@ -52,9 +57,10 @@ public:
     [[nodiscard]] std::span<const Arc> inhibitors(TransitionId t) const { return inhibitors_[t]; }
     /// The nonzero entries of t's column of the incidence matrix.
     [[nodiscard]] std::span<const Arc> changes(TransitionId t) const { return changes_[t]; }
-    /// Transitions with an input, read or inhibitor arc from `p`, ascending.
+    /// Transitions with an input, read or inhibitor arc from `p`, or an expression that reads it. Ascending.
     [[nodiscard]] std::span<const TransitionId> watchers(PlaceId p) const { return watchers_[p]; }
-    /// Covers `t` and every transition whose degree a firing of `t` can alter, even midway. Ascending.
+    /// Covers `t` and every transition whose degree, hazard or weight a firing of `t` can alter, even midway.
+    /// Ascending.
     [[nodiscard]] std::span<const TransitionId> affected(TransitionId t) const {
         return affected_[t].empty() ? std::span<const TransitionId>(all_) : affected_[t];
     }
@@ -79,29 +85,45 @@ public:
     [[nodiscard]] double rate(TransitionId t) const { return rates_[t]; }
     [[nodiscard]] Tokens servers(TransitionId t) const { return servers_[t]; }
 
-    /// Enabling degree, whatever the role.
+    [[nodiscard]] bool has_expressions() const { return expressions_ != nullptr; }
+    /// Whether some input or output weight reads the marking, so that the incidence matrix is not fixed.
+    [[nodiscard]] bool has_variable_changes() const { return has_variable_changes_; }
+    /// Null when `t` has none.
+    [[nodiscard]] const TransitionExpressions* expressions(TransitionId t) const {
+        return expressions_ ? (*expressions_)[t].get() : nullptr;
+    }
+
+    /// Enabling degree, whatever the role. It is 0 where a guard fails or a rate that reads the marking is 0.
     [[nodiscard]] Tokens degree(TransitionId t, MarkingView marking) const {
-        Tokens result = servers_[t];
-        for (const Arc& arc : inputs_[t]) {
-            const Tokens tokens = marking[arc.place];
-            if (tokens < arc.weight) return 0;
-            result = std::min(result, arc.weight == 1 ? tokens : tokens / arc.weight);
-        }
-        return has_side_conditions_ && !side_conditions_hold(t, marking) ? 0 : result;
+        const Tokens result = input_degree(t, marking);
+        return has_side_conditions_ && result > 0 ? limit_degree(t, marking, result) : result;
+    }
+    /// The degree midway through a firing, when its inputs have left. Expressions never see such a marking.
+    [[nodiscard]] Tokens midway_degree(TransitionId t, MarkingView midway) const {
+        const Tokens result = input_degree(t, midway);
+        return has_side_conditions_ && !side_conditions_hold(t, midway) ? 0 : result;
     }
     [[nodiscard]] bool enabled(TransitionId t, MarkingView marking) const { return degree(t, marking) > 0; }
     [[nodiscard]] bool any_enabled(std::span<const TransitionId> transitions, MarkingView marking) const;
+    /// Hazard per tick of `t`; 0 unless the role is exponential.
+    [[nodiscard]] double hazard(TransitionId t, MarkingView marking) const;
+    /// What settles ties for the enabled transition `t`.
+    [[nodiscard]] double weight(TransitionId t, MarkingView marking) const;
     /// Total hazard per tick of the exponential transitions.
     [[nodiscard]] double hazard(MarkingView marking) const;
 
     /// Fires the enabled transition `t` in place. Throws NoAnswer when a place would overflow.
     void fire(TransitionId t, std::span<Tokens> marking) const {
+        if (has_variable_changes_) [[unlikely]]
+            return fire_with_expressions(t, marking);
         for (const Arc& change : changes_[t]) {
             Tokens& tokens = marking[change.place];
             if (__builtin_add_overflow(tokens, change.weight, &tokens)) throw_overflow(t, change.place);
         }
     }
-    /// Takes back a firing of `t`.
+    /// Takes from `marking` the inputs of the enabled transition `t`, which gives the marking midway.
+    void take_inputs(TransitionId t, std::span<Tokens> marking) const;
+    /// Takes back a firing of `t`. Not for a net that `has_variable_changes`.
     void unfire(TransitionId t, std::span<Tokens> marking) const {
         for (const Arc& change : changes_[t]) marking[change.place] -= change.weight;
     }
@@ -116,6 +138,18 @@ public:
     [[nodiscard]] bool satisfies_constraints(MarkingView marking) const;
 
 private:
+    [[nodiscard]] Tokens input_degree(TransitionId t, MarkingView marking) const {
+        Tokens result = servers_[t];
+        for (const Arc& arc : inputs_[t]) {
+            const Tokens tokens = marking[arc.place];
+            if (tokens < arc.weight) return 0;
+            result = std::min(result, arc.weight == 1 ? tokens : tokens / arc.weight);
+        }
+        return result;
+    }
+    [[nodiscard]] Tokens limit_degree(TransitionId t, MarkingView marking, Tokens degree) const;
+    void fire_with_expressions(TransitionId t, std::span<Tokens> marking) const;
+    void compile_expressions();
     [[nodiscard]] bool side_conditions_hold(TransitionId t, MarkingView marking) const;
     void compile_arcs();
     void compile_dependencies();
@@ -123,6 +157,7 @@ private:
     void assign_roles(std::vector<Role> roles);
 
     std::shared_ptr<const Model> model_;
+    std::shared_ptr<const std::vector<std::shared_ptr<const TransitionExpressions>>> expressions_;
     TimeScale scale_;
     Marking initial_, goal_marking_;
     FlatLists<Arc> inputs_, outputs_, reads_, inhibitors_, changes_;
@@ -134,6 +169,7 @@ private:
     std::vector<Tokens> servers_;
     Time quantum_ = 1;
     bool has_side_conditions_ = false;
+    bool has_variable_changes_ = false;
 };
 
 /// Scenario 1: every uncontrollable transition becomes controllable at its mean delay.
@@ -142,7 +178,12 @@ private:
 /// For planning from a forbidden marking: every uncontrollable transition becomes an awaited move.
 [[nodiscard]] Net awaiting_net(const Net& net);
 
-/// Throws InputError unless the goal is a marking or a lower bound. `user` is what needs it: "a plan".
+/// Throws InputError, which names the first one, if the net has an expression. `user` cannot handle it: "a
+/// plan".
+void require_no_expressions(const Net& net, std::string_view user);
+
+/// Throws InputError unless the goal is a marking or a lower bound, and the net has no expression. `user` is
+/// what needs that: "a plan".
 void require_marking_goal(const Net& net, std::string_view user);
 
 }  // namespace tokenrace::core

@@ -50,6 +50,25 @@ struct Timing {
     friend bool operator==(const Timing&, const Timing&) = default;
 };
 
+/// An arc whose weight is an expression over the marking before the firing, such as "#stock".
+struct VariableArc {
+    PlaceId place = 0;
+    std::string weight;
+    friend bool operator==(const VariableArc&, const VariableArc&) = default;
+};
+
+/// What a transition reads from the marking, as texts such as "#queue < 5 and #down == 0". `#name` is the
+/// tokens of a place, and docs/model-file.md gives the rest. An empty text means none.
+struct Expressions {
+    std::string guard;  ///< Disabled where this is 0.
+    std::string rate;  ///< The whole hazard, whatever the degree. It takes the place of `Transition::timing`.
+    std::string weight;  ///< Takes the place of `Transition::weight`.
+    std::vector<VariableArc> inputs, outputs, reads, inhibitors;  ///< Beside the fixed arcs.
+
+    [[nodiscard]] bool empty() const { return *this == Expressions{}; }
+    friend bool operator==(const Expressions&, const Expressions&) = default;
+};
+
 struct Transition {
     std::string name;
     std::vector<Arc> inputs;
@@ -60,6 +79,7 @@ struct Transition {
     Tokens servers = kUnlimitedServers;
     double weight = 1;  ///< Settles ties in a run, among the highest `priority`.
     int priority = 1;
+    Expressions expressions = {};
     friend bool operator==(const Transition&, const Transition&) = default;
 };
 

@@ -57,8 +57,19 @@ private:
         return entries;
     }
 
-    /// A sum in quotes, a list of them, or a table of weights by place.
-    [[nodiscard]] std::vector<Arc> arcs(const toml::node* node, const std::string& owner) const {
+    /// The text of `node` with its parameters replaced, if it reads the marking; otherwise empty.
+    [[nodiscard]] std::string marking_text(const toml::node* node, const std::string& owner) const {
+        if (node == nullptr || !node->is_string()) return "";
+        const std::string& text = node->as_string()->get();
+        const Expression expression =
+            file_.at(*node, owner, [&] { return parse_marking_expression(text, places_, parameters_); });
+        return expression.variables().empty() ? "" : marking_expression_text(expression, model_);
+    }
+
+    /// A sum in quotes, a table of weights by place, or a list of those. Weights that read the marking go to
+    /// `variable`, and are refused if that is null.
+    [[nodiscard]] std::vector<Arc> arcs(const toml::node* node, const std::string& owner,
+                                        std::vector<VariableArc>* variable = nullptr) const {
         std::vector<Arc> result;
         if (node == nullptr) return result;
         if (node->is_table()) {
@@ -69,25 +80,35 @@ private:
                                fmt::format("{} '{}', which is not a place.{}", owner, entry.name,
                                            did_you_mean(entry.name, names_of(model_.places))));
                 }
-                result.push_back({place->second, file_.whole(*entry.value, owner, parameters_)});
+                if (std::string text = variable ? marking_text(entry.value, owner) : ""; !text.empty()) {
+                    variable->push_back({place->second, std::move(text)});
+                } else {
+                    result.push_back({place->second, file_.whole(*entry.value, owner, parameters_)});
+                }
             }
             return result;
         }
         for (const toml::node* item : TomlFile::items(*node)) {
-            const std::string& text = file_.text(*item, owner);
-            const auto sum = file_.at(*item, owner, [&] { return parse_sum(text, places_, parameters_); });
+            std::vector<Arc> sum;
+            if (item->is_table()) {
+                sum = arcs(item, owner, variable);
+            } else {
+                const std::string& text = file_.text(*item, owner);
+                sum = file_.at(*item, owner, [&] { return parse_sum(text, places_, parameters_); });
+            }
             result.insert(result.end(), sum.begin(), sum.end());
         }
         return result;
     }
 
-    [[nodiscard]] Timing timing(const toml::table& fields, const std::string& owner) const {
+    [[nodiscard]] Timing timing(const toml::table& fields, const std::string& owner, bool rate_varies) const {
         const toml::node* delay = fields.get("delay");
         const toml::node* rate = fields.get("rate");
         const toml::node* law = fields.get("law");
         if (fields.contains("delay") + fields.contains("rate") + fields.contains("law") > 1) {
             file_.fail(fields, owner + " may have only one of 'delay', 'rate' and 'law'");
         }
+        if (rate_varies) return {Law::exponential, {1}};
         Timing result;
         if (delay) result = {Law::delay, {file_.number(*delay, owner + " has the delay", parameters_)}};
         if (rate) result = {Law::exponential, {file_.number(*rate, owner + " has the rate", parameters_)}};
@@ -101,18 +122,31 @@ private:
         return result;
     }
 
+    /// Empty for a guard that always holds.
+    [[nodiscard]] std::string guard_text(const toml::node& guard, const std::string& owner) const {
+        if (guard.is_boolean()) return guard.as_boolean()->get() ? "" : "0";
+        std::string text = marking_text(&guard, owner + " has the guard");
+        if (text.empty() && file_.number(guard, owner + " has the guard", parameters_) == 0) return "0";
+        return text;
+    }
+
     void read_transition(const std::string& name, const toml::node& node) {
         const std::string owner = fmt::format("transition '{}'", name);
         const toml::table& fields = file_.table(node, owner);
-        file_.allow_keys(
-            fields, owner,
-            {"in", "out", "read", "inhibit", "delay", "rate", "law", "servers", "weight", "priority"});
-        Transition transition{name,
-                              arcs(fields.get("in"), owner + " takes from"),
-                              arcs(fields.get("out"), owner + " gives to"),
-                              timing(fields, owner),
-                              arcs(fields.get("read"), owner + " reads"),
-                              arcs(fields.get("inhibit"), owner + " is inhibited by")};
+        file_.allow_keys(fields, owner,
+                         {"in", "out", "read", "inhibit", "delay", "rate", "law", "servers", "weight",
+                          "priority", "guard"});
+        Expressions expressions;
+        expressions.rate = marking_text(fields.get("rate"), owner + " has the rate");
+        expressions.weight = marking_text(fields.get("weight"), owner + " has the weight");
+        if (const toml::node* guard = fields.get("guard")) expressions.guard = guard_text(*guard, owner);
+        Transition transition{
+            name,
+            arcs(fields.get("in"), owner + " takes from", &expressions.inputs),
+            arcs(fields.get("out"), owner + " gives to", &expressions.outputs),
+            timing(fields, owner, !expressions.rate.empty()),
+            arcs(fields.get("read"), owner + " reads", &expressions.reads),
+            arcs(fields.get("inhibit"), owner + " is inhibited by", &expressions.inhibitors)};
         if (std::ranges::find(transition.inhibitors, 0, &Arc::weight) != transition.inhibitors.end()) {
             file_.fail(*fields.get("inhibit"), owner + " is inhibited at 0 tokens; the least is 1");
         }
@@ -122,7 +156,7 @@ private:
                 transition.servers = file_.whole(*servers, what, parameters_, 1);
             }
         }
-        if (const toml::node* weight = fields.get("weight")) {
+        if (const toml::node* weight = fields.get("weight"); weight && expressions.weight.empty()) {
             transition.weight = file_.number(*weight, owner + " has the weight", parameters_);
             if (transition.weight < 0) {
                 file_.fail(*weight, fmt::format("{} has a negative weight ({})", owner, transition.weight));
@@ -132,6 +166,7 @@ private:
             transition.priority =
                 file_.whole(*priority, owner + " has the priority", parameters_, -kMaxTokens);
         }
+        transition.expressions = std::move(expressions);
         model_.add_transition(std::move(transition));
     }
 

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <sstream>
+#include <tuple>
 
+#include "engine/expression/expression.hpp"
 #include "engine/net/law.hpp"
 #include "io/formats/pnml_parts.hpp"
 
@@ -15,22 +17,31 @@ namespace {
 struct WrittenField {
     const char* key;
     std::string value;
+    bool is_text = false;
 };
 
 /// What differs from the defaults, arcs apart. Numbers have the fewest digits that read back the same.
 std::vector<WrittenField> written_fields(const Transition& transition) {
     std::vector<WrittenField> fields;
     const Timing& timing = transition.timing;
-    if (timing.law == Law::exponential) {
+    const Expressions& expressions = transition.expressions;
+    if (!expressions.guard.empty()) fields.push_back({"guard", expressions.guard, true});
+    if (!expressions.rate.empty()) {
+        fields.push_back({"rate", expressions.rate, true});
+    } else if (timing.law == Law::exponential) {
         fields.push_back({"rate", fmt::to_string(timing.parameters[0])});
     } else if (timing.law != Law::delay) {
-        fields.push_back({"law", describe(timing)});
+        fields.push_back({"law", describe(timing), true});
     } else if (timing.parameters[0] != 0) {
         fields.push_back({"delay", fmt::to_string(timing.parameters[0])});
     }
     if (transition.servers != kUnlimitedServers)
         fields.push_back({"servers", fmt::to_string(transition.servers)});
-    if (transition.weight != 1) fields.push_back({"weight", fmt::to_string(transition.weight)});
+    if (!expressions.weight.empty()) {
+        fields.push_back({"weight", expressions.weight, true});
+    } else if (transition.weight != 1) {
+        fields.push_back({"weight", fmt::to_string(transition.weight)});
+    }
     if (transition.priority != 1) fields.push_back({"priority", fmt::to_string(transition.priority)});
     return fields;
 }
@@ -67,36 +78,43 @@ std::string written_sum(const std::vector<Arc>& terms, const Model& model) {
     for (const auto& [place, weight] : terms) {
         if (weight < 0 || !text.empty()) text += text.empty() ? "-" : weight < 0 ? " - " : " + ";
         if (std::abs(weight) != 1) text += fmt::format("{}*", std::abs(weight));
-        const std::string& name = model.places[place].name;
-        if (is_identifier(name)) {
-            text += name;
-            continue;
-        }
-        text += '\'';
-        for (const char letter : name) text.append(letter == '\'' ? 2 : 1, letter);
-        text += '\'';
+        text += quoted_name(model.places[place].name);
     }
     return text;
 }
 
+/// A sum; a table if the weights read the marking; a list of those if there are both kinds.
+std::string toml_arcs(const std::vector<Arc>& fixed, const std::vector<VariableArc>& variable,
+                      const Model& model) {
+    std::vector<std::string> items;
+    if (!fixed.empty()) items.push_back(toml_string(written_sum(fixed, model)));
+    for (const auto& [place, weight] : variable)
+        items.push_back(
+            fmt::format("{{ {} = {} }}", toml_key(model.places[place].name), toml_string(weight)));
+    return items.size() == 1 ? items[0] : fmt::format("[{}]", fmt::join(items, ", "));
+}
+
 std::string toml_transition(const Transition& transition, const Model& model) {
     std::vector<std::string> parts;
-    for (const auto& [key, arcs] :
-         {std::pair{"in", &transition.inputs}, std::pair{"out", &transition.outputs},
-          std::pair{"read", &transition.reads}, std::pair{"inhibit", &transition.inhibitors}}) {
-        if (!arcs->empty())
-            parts.push_back(fmt::format("{} = {}", key, toml_string(written_sum(*arcs, model))));
+    const Expressions& expressions = transition.expressions;
+    for (const auto& [key, fixed, variable] :
+         {std::tuple{"in", &transition.inputs, &expressions.inputs},
+          std::tuple{"out", &transition.outputs, &expressions.outputs},
+          std::tuple{"read", &transition.reads, &expressions.reads},
+          std::tuple{"inhibit", &transition.inhibitors, &expressions.inhibitors}}) {
+        if (!fixed->empty() || !variable->empty())
+            parts.push_back(fmt::format("{} = {}", key, toml_arcs(*fixed, *variable, model)));
     }
-    for (const auto& [key, value] : written_fields(transition)) {
+    for (const WrittenField& field : written_fields(transition))
         parts.push_back(
-            fmt::format("{} = {}", key, std::string_view(key) == "law" ? toml_string(value) : value));
-    }
+            fmt::format("{} = {}", field.key, field.is_text ? toml_string(field.value) : field.value));
     return fmt::format("{} = {{ {} }}\n", toml_key(transition.name), fmt::join(parts, ", "));
 }
 
 XmlNode add_element(XmlNode parent, const char* tag, std::initializer_list<WrittenField> attributes = {}) {
     XmlNode element = parent.append_child(tag);
-    for (const auto& [key, value] : attributes) element.append_attribute(key).set_value(value.c_str());
+    for (const WrittenField& field : attributes)
+        element.append_attribute(field.key).set_value(field.value.c_str());
     return element;
 }
 
@@ -178,7 +196,8 @@ std::string write_pnml(const Model& model) {
         set_label(transition.append_child("name"), model.transitions[t].name);
         const std::vector<WrittenField> fields = written_fields(model.transitions[t]);
         XmlNode block = fields.empty() ? XmlNode() : add_own_block(transition);
-        for (const auto& [key, value] : fields) block.append_child(key).text().set(value.c_str());
+        for (const WrittenField& field : fields)
+            block.append_child(field.key).text().set(field.value.c_str());
     }
     add_arcs(page, model);
 

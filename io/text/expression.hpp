@@ -1,19 +1,14 @@
 // Arithmetic over parameters, and sums of places such as "2*robot + parts*done".
 #pragma once
 
-#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "engine/net/marking_expressions.hpp"
 #include "tokenrace/model.hpp"
 
 namespace tokenrace::core {
-
-using Parameters = std::map<std::string, double, std::less<>>;
-using PlaceIndex = std::map<std::string, PlaceId, std::less<>>;
-
-[[nodiscard]] PlaceIndex index_places(const Model& model);
 
 // Each of these throws InputError with a phrase that follows the name of what holds the text, such as
 // "'robto', which is not a place. Did you mean 'robot'?".

@@ -17,14 +17,6 @@ std::string_view trimmed(std::string_view text) {
     return text;
 }
 
-std::string lower_case(std::string_view text) {
-    std::string result(text);
-    for (char& letter : result) {
-        if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
-    }
-    return result;
-}
-
 std::string outline_of(std::string_view name) {
     std::string outline;
     for (std::size_t i = 0; i < name.size(); ++i) {
@@ -69,15 +61,6 @@ std::string on_one_line(std::string_view text) {
         if (!blank || !line.ends_with(' ')) line += blank ? ' ' : letter;
     }
     return std::string(trimmed(line));
-}
-
-std::string shortened(std::string_view text) {
-    std::size_t end = text.size() <= 60 ? text.size() : 57;
-    while (end > 0 && end < text.size() && (text[end] & 0xC0) == 0x80)
-        --end;  // keeps a UTF-8 character whole
-    std::string result(text.substr(0, end));
-    std::ranges::replace_if(result, is_unprintable, '?');  // a terminal would obey them
-    return end < text.size() ? result + "..." : result;
 }
 
 std::optional<double> parse_number(std::string_view text) {
