@@ -21,6 +21,7 @@ inline constexpr TransitionId kNoTransition = std::numeric_limits<TransitionId>:
 /// Who fires a transition. A scenario is an assignment of roles.
 enum class Role : std::uint8_t {
     controllable,
+    constant,     ///< Drawn in the plant, from a law with no spread; a planner must fire it when it is due.
     awaited,      ///< Uncontrollable in the plant; a planner takes it as a move at its mean delay.
     withheld,     ///< Controllable in the plant, and outside the scenario's set.
     exponential,  ///< Uncontrollable, with a positive rate.
