@@ -5,13 +5,17 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 # ON compiles the sources in large batches: fastest from nothing. OFF is faster after a small edit.
 UNITY ?= ON
 CMAKE_FLAGS ?=
+# For conda-test: micromamba, mamba or conda, and the folder of the environment.
+CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))) micromamba)
+CONDA_ENV ?= $(abspath build-conda/env)
 
 export CMAKE_GENERATOR ?= Ninja
 configure = cmake -S . -B $(BUILD) --log-level=WARNING -DCMAKE_UNITY_BUILD=$(UNITY) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) --parallel $(JOBS)
+in_conda = $(CONDA) run --prefix $(CONDA_ENV)
 sanitized_test = $(MAKE) test BUILD=build-$@ CMAKE_FLAGS="$(CMAKE_FLAGS) -DTOKENRACE_SANITIZE=$(1)"
 
-.PHONY: build study test bench install deb manual lint asan tsan clean help
+.PHONY: build study test conda-test bench install deb manual lint asan tsan clean help
 .NOTPARALLEL:
 
 build: ## Build the optimised program, build/tokenrace
@@ -27,6 +31,15 @@ test: ## Build and run every test
 	@$(configure) -DTOKENRACE_TESTS=ON
 	@$(compile)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+
+# The test of the .deb is left out, since such a package cannot depend on conda's libraries.
+conda-test: ## Build and run the tests with conda-forge's current compiler and libraries
+	cmp -s environment.yml $(CONDA_ENV)/environment.yml || \
+	    { $(CONDA) env create --yes --quiet --prefix $(CONDA_ENV) --file environment.yml && cp environment.yml $(CONDA_ENV); }
+	$(in_conda) cmake -S . -B build-conda --log-level=WARNING -DCMAKE_UNITY_BUILD=$(UNITY) -DTOKENRACE_TESTS=ON \
+	    -DCMAKE_CXX_COMPILER=$(CONDA_ENV)/bin/c++ -DCMAKE_PREFIX_PATH=$(CONDA_ENV) $(CMAKE_FLAGS)
+	$(in_conda) cmake --build build-conda --parallel $(JOBS)
+	$(in_conda) ctest --test-dir build-conda --parallel $(JOBS) --output-on-failure --exclude-regex '^package$$'
 
 bench: ## Measure the simulator's speed
 	@packages/install.sh build
@@ -58,9 +71,9 @@ tsan: ## Run the tests under the thread sanitizer
 	$(call sanitized_test,thread)
 
 clean: ## Remove every build folder
-	rm -rf $(BUILD) build-asan build-tsan build-lint
+	rm -rf $(BUILD) build-asan build-tsan build-lint build-conda
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
 
 comma := ,
