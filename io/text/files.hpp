@@ -12,7 +12,8 @@ namespace tokenrace::core {
 [[nodiscard]] std::string read_file(const std::filesystem::path& path,
                                     std::size_t most_bytes = kMaxFileBytes);
 
-/// Writes a temporary file beside `path`, then renames it, so a failure leaves the old file whole.
+/// Replaces a regular file by renaming a temporary one, so a failure leaves the old file whole. It follows
+/// links and keeps the mode. A device, a pipe or an open stream such as /dev/stdout is written in place.
 /// Throws InputError with the system's reason.
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 
