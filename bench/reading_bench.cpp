@@ -79,6 +79,7 @@ void time_extremes() {
     time_reading("TOML long name", filled(toml + "in = '", "q", "' }"));
     time_reading("PNML places", filled("<pnml><net>", "<place id='p{0}'/>", "</net></pnml>"));
     time_reading("PNML nesting", filled("<pnml>", "<a>"));
+    time_reading("PNML unclosed", filled("<pnml><net>", "<a/>x\n"));
     time_reading("PNML unknown labels", filled("<pnml><net>", "<a/>", "</net></pnml>"));
     time_reading("PNML pages", filled("<pnml><net>", "<page/>", "</net></pnml>"));
     time_reading("PNML parallel arcs", filled("<pnml><net><place id='p'/><transition id='t'/>",

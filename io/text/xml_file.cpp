@@ -6,11 +6,33 @@
 
 #include "engine/support/limits.hpp"
 #include "io/text/strings.hpp"
+#include "io/text/xml_tags.hpp"
 
 namespace tokenrace::core {
 namespace {
 
-constexpr unsigned kXmlOptions = pugi::parse_default | pugi::parse_doctype | pugi::parse_ws_pcdata_single;
+constexpr unsigned kXmlOptions = pugi::parse_default | pugi::parse_doctype;
+
+bool is_xml_text(XmlNode node) {
+    return node.type() == pugi::node_pcdata || node.type() == pugi::node_cdata;
+}
+
+/// Makes one node of each run of text that comments or CDATA cut up, and drops the blanks between elements.
+void join_text(XmlNode parent) {
+    for (XmlNode node = parent.first_child(), next; node; node = next) {
+        next = node.next_sibling();
+        if (!is_xml_text(node)) continue;
+        if (is_xml_text(next)) {
+            std::string text = node.value();
+            for (; is_xml_text(next); next = node.next_sibling()) {
+                text += next.value();
+                parent.remove_child(next);
+            }
+            node.set_value(text.c_str());
+        }
+        if ((next || node.previous_sibling()) && trimmed(node.value()).empty()) parent.remove_child(node);
+    }
+}
 
 }  // namespace
 
@@ -20,11 +42,16 @@ bool is_xml(const Source& source) {
 
 XmlFile::XmlFile(const Source& source) : source_(&source) {
     const std::string& text = source.text;
-    for (std::size_t i = 0; i < text.size(); ++i) {
-        if (text[i] == '\n') line_ends_.push_back(static_cast<std::uint32_t>(i));
+    const bool is_split = check_xml_tags(source).splits_text;
+    const unsigned blanks = is_split ? pugi::parse_ws_pcdata : pugi::parse_ws_pcdata_single;
+    const auto result =
+        document_.load_buffer(text.data(), text.size(), kXmlOptions | blanks, pugi::encoding_utf8);
+    if (!result) {
+        source.fail(source.line_at(result.offset), "not valid XML: " + lower_case(result.description()));
     }
-    const auto result = document_.load_buffer(text.data(), text.size(), kXmlOptions, pugi::encoding_utf8);
-    if (!result) fail_to_parse(result);
+    for (std::size_t at = text.find('\n'); at != std::string::npos; at = text.find('\n', at + 1)) {
+        line_ends_.push_back(static_cast<std::uint32_t>(at));
+    }
     for (const XmlNode node : document_) {
         if (node.type() == pugi::node_element && node != root())
             fail(node, "not valid XML: a second root element");
@@ -33,7 +60,7 @@ XmlFile::XmlFile(const Source& source) : source_(&source) {
             fail(node, "the file declares an XML entity, and entities are never expanded or fetched");
         }
     }
-    check_elements(document_, 1);
+    tidy_elements(document_, 1, is_split);
 }
 
 std::size_t XmlFile::line_at(std::ptrdiff_t offset) const {
@@ -46,27 +73,8 @@ void XmlFile::fail(XmlNode where, std::string_view message) const {
     source_->fail(line(where), message);
 }
 
-void XmlFile::fail_to_parse(const pugi::xml_parse_result& result) {
-    const std::string& text = source_->text;
-    const auto offset = static_cast<std::size_t>(result.offset);
-    if (result.status == pugi::status_end_element_mismatch) {
-        // A failed parse keeps its tree, so an element put at the fault lands inside the one that is open.
-        const bool at_end_tag = offset >= 2 && text.compare(offset - 2, 2, "</") == 0;
-        const std::string probed = text.substr(0, at_end_tag ? offset - 2 : text.size()) + "<probe/>";
-        document_.load_buffer(probed.data(), probed.size(), kXmlOptions, pugi::encoding_utf8);
-        XmlNode last = document_;
-        while (last.last_child()) last = last.last_child();
-        if (tag_of(last) == "probe" && last.parent() != document_) {
-            fail(last.parent(),
-                 fmt::format("not valid XML: <{}> is not closed before {}", shortened(tag_of(last.parent())),
-                             at_end_tag ? fmt::format("the end tag on line {}", line_at(result.offset))
-                                        : "the end of the file"));
-        }
-    }
-    source_->fail(line_at(result.offset), "not valid XML: " + lower_case(result.description()));
-}
-
-void XmlFile::check_elements(XmlNode parent, int depth) const {
+void XmlFile::tidy_elements(XmlNode parent, int depth, bool is_split) const {
+    if (is_split) join_text(parent);
     for (XmlNode node : parent) {
         if (node.type() != pugi::node_element) continue;
         if (depth > kMaxNesting) {
@@ -75,7 +83,7 @@ void XmlFile::check_elements(XmlNode parent, int depth) const {
         if (const std::size_t colon = tag_of(node).rfind(':'); colon != std::string_view::npos) {
             node.set_name(std::string(tag_of(node).substr(colon + 1)).c_str());
         }
-        check_elements(node, depth + 1);
+        tidy_elements(node, depth + 1, is_split);
     }
 }
 

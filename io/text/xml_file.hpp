@@ -14,7 +14,8 @@ using XmlNode = pugi::xml_node;
 
 [[nodiscard]] bool is_xml(const Source& source);
 
-/// Tags lose their namespace prefix. Nothing is fetched, and a file that declares an entity is refused.
+/// Tags lose their namespace prefix, and text that a comment or CDATA cuts up is one node.
+/// Nothing is fetched, and a file that declares an entity is refused.
 class XmlFile {
 public:
     /// Throws InputError on bad syntax and past the limit on nesting.
@@ -28,8 +29,7 @@ public:
 
 private:
     [[nodiscard]] std::size_t line_at(std::ptrdiff_t offset) const;
-    [[noreturn]] void fail_to_parse(const pugi::xml_parse_result& result);
-    void check_elements(XmlNode parent, int depth) const;
+    void tidy_elements(XmlNode parent, int depth, bool is_split) const;
 
     const Source* source_;
     std::vector<std::uint32_t> line_ends_;
