@@ -1,4 +1,4 @@
-// The benchmark files of job shops (OR-Library, JSPLIB) and flexible job shops (Brandimarte).
+// The benchmark files of job shops (OR-Library, JSPLIB, Taillard) and flexible job shops (Brandimarte).
 #pragma once
 
 #include "io/formats/loaded_model.hpp"
