@@ -28,7 +28,11 @@ std::string dot_string(std::string_view text) {
 std::string dot_label(const Transition& transition) {
     const double first = transition.timing.parameters[0];
     std::string label = transition.name;
-    if (transition.timing.law == Law::exponential) {
+    const Expressions& expressions = transition.expressions;
+    if (!expressions.guard.empty()) label += "\nguard " + expressions.guard;
+    if (!expressions.rate.empty()) {
+        label += "\nrate " + expressions.rate;
+    } else if (transition.timing.law == Law::exponential) {
         label += fmt::format("\nrate {:.6g}", first);
     } else if (transition.timing.law != Law::delay) {
         label += "\n" + describe(transition.timing);
@@ -36,7 +40,11 @@ std::string dot_label(const Transition& transition) {
         label += fmt::format("\ndelay {:.6g}", first);
     }
     if (transition.servers != kUnlimitedServers) label += fmt::format("\nservers {}", transition.servers);
-    if (transition.weight != 1) label += fmt::format("\nweight {:.6g}", transition.weight);
+    if (!expressions.weight.empty()) {
+        label += "\nweight " + expressions.weight;
+    } else if (transition.weight != 1) {
+        label += fmt::format("\nweight {:.6g}", transition.weight);
+    }
     if (transition.priority != 1) label += fmt::format("\npriority {}", transition.priority);
     return label;
 }
@@ -63,18 +71,22 @@ std::string write_dot(const Model& model) {
                        t, transition.timing.law == Law::delay ? "filled" : "filled,dashed",
                        transition.timing.law == Law::delay ? "#dbe7f3" : "#fbe0d5",
                        dot_string(dot_label(transition)));
-        const auto draw = [&](const std::vector<Arc>& arcs, bool to_place, std::string_view head) {
-            for (const auto& [place, weight] : arcs) {
+        const auto draw = [&](const std::vector<Arc>& fixed, const std::vector<VariableArc>& variable,
+                              bool to_place, std::string_view head) {
+            const auto draw_one = [&](PlaceId place, const std::string& weight) {
                 text +=
                     to_place ? fmt::format("  t{} -> p{}", t, place) : fmt::format("  p{} -> t{}", place, t);
                 fmt::format_to(out, " [arrowhead={}{}];\n", head,
-                               weight == 1 ? "" : fmt::format(", label=\"{}\"", weight));
-            }
+                               weight == "1" ? "" : ", label=" + dot_string(weight));
+            };
+            for (const auto& [place, weight] : fixed) draw_one(place, fmt::to_string(weight));
+            for (const auto& [place, weight] : variable) draw_one(place, weight);
         };
-        draw(transition.inputs, false, "normal");
-        draw(transition.reads, false, "dot");
-        draw(transition.inhibitors, false, "odot");
-        draw(transition.outputs, true, "normal");
+        const Expressions& expressions = transition.expressions;
+        draw(transition.inputs, expressions.inputs, false, "normal");
+        draw(transition.reads, expressions.reads, false, "dot");
+        draw(transition.inhibitors, expressions.inhibitors, false, "odot");
+        draw(transition.outputs, expressions.outputs, true, "normal");
     }
     return text + "}\n";
 }

@@ -1,5 +1,6 @@
 // Defaults are those of Transition.java in GreatSPN's editor, which omits an attribute at its default.
-// The densities of general transitions are those of its alphaFactory.h.
+// The densities of general transitions are those of its alphaFactory.h, the versions those of
+// PnProFormat.java.
 #include "io/formats/greatspn.hpp"
 
 #include <fmt/format.h>
@@ -30,6 +31,13 @@ std::vector<std::string_view> bracket_arguments(std::string_view text) {
     return {};
 }
 
+ToolScope::Type number_type(XmlNode node, const char* attribute) {
+    const std::string_view type = attribute_of(node, attribute);
+    return type == "INTEGER" ? ToolScope::Type::integer
+           : type == "REAL"  ? ToolScope::Type::real
+                             : ToolScope::Type::unstated;
+}
+
 class GreatSpnReader {
 public:
     GreatSpnReader(const XmlFile& file, const Parameters& overrides)
@@ -45,11 +53,16 @@ public:
         const std::size_t chosen = net_.choose_net(names);
         net_.model().name = names[chosen];
         const XmlNode page = pages[chosen];
+        net_.scope().divide_integers();
         read_constants(page);
+        for (const XmlNode place : page.child("nodes").children("place"))
+            declare_place(place, site_of(place));
         for (const XmlNode node : page.child("nodes")) read_node(node);
         for (const XmlNode edge : page.child("edges")) {
             if (edge.type() == pugi::node_element) read_arc(edge);
         }
+        if (!variable_servers_.empty()) net_.check_net();
+        for (const auto& [t, servers] : variable_servers_) net_.multiply_by_degree(t, servers);
         net_.apply_gspn_rules();
         return net_.finish();
     }
@@ -74,9 +87,11 @@ private:
             const std::string_view name = attribute_of(node, "name");
             if (tag_of(node) == "constant") {
                 if (!attribute_of(node, "domain").empty()) net_.refuse(site_of(node), "colours");
-                net_.define(file_.line(node), name, attribute_of(node, "value"));
+                net_.define(file_.line(node), name, attribute_of(node, "value"),
+                            number_type(node, "consttype"));
             } else if (tag_of(node) == "template") {
-                net_.define(file_.line(node), name, attribute_of(node, "last-binding", assigned[name]));
+                net_.define(file_.line(node), name, attribute_of(node, "last-binding", assigned[name]),
+                            number_type(node, "type"));
             }
         }
     }
@@ -84,7 +99,8 @@ private:
     void read_node(XmlNode node) {
         const std::string_view tag = tag_of(node);
         if (tag == "place") {
-            read_place(node, site_of(node));
+            net_.model().places[places_.at(attribute_of(node, "name"))].tokens =
+                net_.whole(site_of(node), "initial marking", attribute_of(node, "marking", "0"));
         } else if (tag == "transition") {
             read_transition(node, site_of(node));
         } else if (!tag.empty() && tag != "constant" && tag != "template" && tag != "text-box" &&
@@ -94,7 +110,7 @@ private:
         }
     }
 
-    void read_place(XmlNode node, const Site& site) {
+    void declare_place(XmlNode node, const Site& site) {
         const std::string_view name = attribute_of(node, "name");
         if (const std::string_view domain = attribute_of(node, "domain"); !domain.empty()) {
             net_.refuse(site, fmt::format("colours (the domain {})", shortened(domain)));
@@ -102,17 +118,15 @@ private:
         if (attribute_of(node, "type", "DISCRETE") != "DISCRETE") net_.refuse(site, "a continuous marking");
         const PlaceId p = net_.add_place(site.line, on_one_line(name));
         if (!places_.emplace(name, p).second) net_.fail(site, "is declared twice");
-        net_.model().places[p].tokens =
-            net_.whole(site, "initial marking", attribute_of(node, "marking", "0"));
+        net_.scope().name_place(name, p);
     }
 
     void read_transition(XmlNode node, const Site& site) {
         const std::string_view name = attribute_of(node, "name");
         const TransitionId t = net_.add_transition(site.line, on_one_line(name));
         if (!transitions_.emplace(name, t).second) net_.fail(site, "is declared twice");
-        if (const std::string_view guard = attribute_of(node, "guard", "True"); guard != "True") {
-            net_.refuse(site, fmt::format("a guard ({})", shortened(guard)));
-        }
+        const Quantity guard = net_.real(site, "guard", attribute_of(node, "guard", "True"));
+        if (guard.number == 0) net_.add_guard(t, guard.is_zero() ? "0" : guard.expression);
         const std::string_view type = attribute_of(node, "type");
         const std::string_view delay = attribute_of(node, "delay", "1");
         if (type == "EXP") {
@@ -130,13 +144,18 @@ private:
         }
     }
 
-    void read_servers(TransitionId t, const Site& site, std::string_view servers) {
-        if (lower_case(servers) == "infinite") return;
-        if (lower_case(servers) == "single") servers = "1";
-        if (net_.value(site, "number of servers", servers)) {
-            net_.transition(t).servers = net_.whole(site, "number of servers", servers, 1);
+    /// GreatSPN's solvers give one server to a rate that reads the marking (GreatSpnFormat.java).
+    void read_servers(TransitionId t, const Site& site, std::string_view text) {
+        if (lower_case(text) == "infinite") return;
+        const Quantity servers =
+            net_.count(site, "number of servers", lower_case(text) == "single" ? "1" : text, 1);
+        if (!net_.transition(t).expressions.rate.empty() && servers.number != 1) {
+            net_.warn(site,
+                      "has a marking-dependent rate. Its servers are left out, as in GreatSPN's solvers");
+        } else if (servers.expression.empty()) {
+            net_.transition(t).servers = static_cast<Tokens>(servers.number);
         } else {
-            net_.leave_untimed(t, site, "a marking-dependent number of servers", Law::unknown);
+            variable_servers_.emplace_back(t, servers.expression);
         }
     }
 
@@ -147,24 +166,31 @@ private:
         if (!known || arguments.size() != (name == "I" ? 1U : 2U)) {
             return net_.leave_untimed(t, site, fmt::format("the density {}", shortened(text)), Law::unknown);
         }
-        const auto a = net_.value(site, "delay", arguments.front());
-        const auto b = net_.value(site, "delay", arguments.back());
-        if (!a || !b) {
+        const auto [a, variable_a] = net_.real(site, "delay", arguments.front());
+        const auto [b, variable_b] = net_.real(site, "delay", arguments.back());
+        if (!variable_a.empty() || !variable_b.empty()) {
             return net_.leave_untimed(t, site, fmt::format("a marking-dependent delay ({})", shortened(text)),
                                       Law::unknown);
         }
-        if (name == "I" && *a == 0) net_.transition(t).priority = 0;  // still after the immediate ones
-        net_.set_timing(t, site,
-                        name == "I"         ? Timing{Law::delay, {*a}}
-                        : name == "Uniform" ? Timing{Law::uniform, {*a, *b}}
-                        : name == "Erlang"  ? Timing{Law::erlang, {*b, *a}}
-                                            : Timing{Law::triangular, {*a, (*a + *b) / 2, *b}});
+        net_.set_gspn_timing(t, site,
+                             name == "I"         ? Timing{Law::delay, {a}}
+                             : name == "Uniform" ? Timing{Law::uniform, {a, b}}
+                             : name == "Erlang"  ? Timing{Law::erlang, {b, a}}
+                                                 : Timing{Law::triangular, {a, (a + b) / 2, b}});
+    }
+
+    /// An attribute that got a new name in that version of the format. The other name serves when it is
+    /// absent.
+    [[nodiscard]] std::string_view renamed(XmlNode node, const char* before, const char* since, int version,
+                                           std::string_view fallback = "") const {
+        if (file_.root().attribute("version").as_int(version) < version) std::swap(before, since);
+        return attribute_of(node, since, attribute_of(node, before, fallback));
     }
 
     void read_arc(XmlNode arc) {
         const std::string_view tail = attribute_of(arc, "tail");
         const std::string_view head = attribute_of(arc, "head");
-        const std::string_view kind = attribute_of(arc, "kind");
+        const std::string_view kind = renamed(arc, "type", "kind", 110);
         const Site site{file_.line(arc),
                         fmt::format("the arc from '{}' to '{}'", shortened(tail), shortened(head))};
         if (kind != "INPUT" && kind != "OUTPUT" && kind != "INHIBITOR") {
@@ -176,18 +202,19 @@ private:
             net_.fail(site, kind == "OUTPUT" ? "must lead from a transition to a place"
                                              : "must lead from a place to a transition");
         }
-        Transition& transition = net_.transition(found->second);
-        auto& arcs = kind == "INPUT"    ? transition.inputs
-                     : kind == "OUTPUT" ? transition.outputs
-                                        : transition.inhibitors;
-        arcs.push_back({place->second, net_.whole(site, "weight", attribute_of(arc, "mult", "1"),
-                                                  kind == "INHIBITOR" ? 1 : 0)});
+        const std::string_view weight = renamed(arc, "multiplicity", "mult", 120, "1");
+        net_.add_arc(found->second,
+                     kind == "INPUT"    ? ArcKind::input
+                     : kind == "OUTPUT" ? ArcKind::output
+                                        : ArcKind::inhibitor,
+                     place->second, net_.count(site, "weight", weight, kind == "INHIBITOR" ? 1 : 0));
     }
 
     const XmlFile& file_;
     NetImport net_;
     std::unordered_map<std::string_view, PlaceId> places_;
     std::unordered_map<std::string_view, TransitionId> transitions_;
+    std::vector<std::pair<TransitionId, std::string>> variable_servers_;
 };
 
 }  // namespace

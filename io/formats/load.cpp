@@ -6,6 +6,7 @@
 
 #include "engine/net/check.hpp"
 #include "engine/support/spelling.hpp"
+#include "io/formats/foreign_formats.hpp"
 #include "io/formats/greatspn.hpp"
 #include "io/formats/job_shop.hpp"
 #include "io/formats/model_toml.hpp"
@@ -24,19 +25,13 @@ LoadedModel read_xml_net(const Source& source, const Parameters& overrides) {
     const XmlFile file(source);
     if (tag_of(file.root()) == "pnml") return read_pnml(file, overrides);
     if (tag_of(file.root()) == "project") return read_greatspn(file, overrides);
-    file.fail(file.root(),
-              fmt::format("the root element is <{}>. PNML has <pnml>, and GreatSPN has <project>",
-                          shortened(tag_of(file.root()))));
+    refuse_foreign_xml(file);
 }
 
 LoadedModel read_by_content(const Source& source, const Parameters& overrides) {
     if (trimmed(source.text).empty()) source.fail(0, "the file is empty");
     if (is_xml(source)) return read_xml_net(source, overrides);
     if (is_tina(source)) return read_tina(source);
-    if (source.text.starts_with("|0|")) {
-        source.fail(1,
-                    "this is GreatSPN's old .net format. Open it in the GreatSPN editor and save a .PNPRO");
-    }
     if (is_job_shop(source)) return read_job_shop(source, overrides);
     if (is_shop_csv(source)) return read_shop_csv(source, overrides);
     const TomlFile file(source);
@@ -44,10 +39,19 @@ LoadedModel read_by_content(const Source& source, const Parameters& overrides) {
     return read_model_toml(file, overrides);
 }
 
+LoadedModel read_or_name_format(const Source& source, const Parameters& overrides) {
+    try {
+        return read_by_content(source, overrides);
+    } catch (const InputError&) {
+        if (!is_xml(source)) refuse_if_foreign_text(source);
+        throw;
+    }
+}
+
 }  // namespace
 
 LoadedModel read_model(const Source& source, const Parameters& overrides) {
-    LoadedModel loaded = read_by_content(source, overrides);
+    LoadedModel loaded = read_or_name_format(source, overrides);
     for (const auto& [name, value] : overrides) {
         if (loaded.parameters.contains(name)) continue;
         std::vector<std::string> known;

@@ -25,7 +25,7 @@ struct LoadedModel {
     /// Set when `model` has extra nodes that mimic another tool's timing rule: the net without them.
     /// Its places and transitions have the same numbers in `model`.
     std::shared_ptr<const Model> as_drawn;
-    std::size_t capacity_arcs = 0;  ///< Arcs that the file does not have, which enforce its capacities.
+    std::size_t capacity_arcs = 0;  ///< Arcs that the file does not have, for its capacities or priorities.
 };
 
 }  // namespace tokenrace::core

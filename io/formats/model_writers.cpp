@@ -4,23 +4,14 @@
 
 #include <algorithm>
 #include <array>
-#include <sstream>
 #include <tuple>
 
 #include "engine/expression/expression.hpp"
 #include "engine/net/law.hpp"
-#include "io/formats/pnml_parts.hpp"
+#include "io/formats/written_fields.hpp"
 
 namespace tokenrace::core {
-namespace {
 
-struct WrittenField {
-    const char* key;
-    std::string value;
-    bool is_text = false;
-};
-
-/// What differs from the defaults, arcs apart. Numbers have the fewest digits that read back the same.
 std::vector<WrittenField> written_fields(const Transition& transition) {
     std::vector<WrittenField> fields;
     const Timing& timing = transition.timing;
@@ -49,6 +40,8 @@ std::vector<WrittenField> written_fields(const Transition& transition) {
 const char* goal_word(Goal::Kind kind) {
     return kind == Goal::Kind::exactly ? "exactly" : kind == Goal::Kind::at_least ? "at_least" : "deadlock";
 }
+
+namespace {
 
 bool is_identifier(std::string_view name) {
     constexpr std::string_view kLetters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
@@ -111,48 +104,6 @@ std::string toml_transition(const Transition& transition, const Model& model) {
     return fmt::format("{} = {{ {} }}\n", toml_key(transition.name), fmt::join(parts, ", "));
 }
 
-XmlNode add_element(XmlNode parent, const char* tag, std::initializer_list<WrittenField> attributes = {}) {
-    XmlNode element = parent.append_child(tag);
-    for (const WrittenField& field : attributes)
-        element.append_attribute(field.key).set_value(field.value.c_str());
-    return element;
-}
-
-void set_label(XmlNode label, const std::string& text) {
-    label.append_child("text").text().set(text.c_str());
-}
-
-XmlNode add_own_block(XmlNode parent) {
-    return add_element(parent, "toolspecific", {{"tool", kPnmlTool}, {"version", "1"}});
-}
-
-void add_terms(XmlNode list, const std::vector<Arc>& terms) {
-    for (const auto& [place, weight] : terms) {
-        set_label(add_element(list, "place", {{"idref", fmt::format("p{}", place)}}), fmt::to_string(weight));
-    }
-}
-
-void add_arcs(XmlNode page, const Model& model) {
-    std::size_t count = 0;
-    for (TransitionId t = 0; t < model.transitions.size(); ++t) {
-        const auto add = [&](const std::vector<Arc>& arcs, bool to_place, std::string_view type) {
-            for (const auto& [place, weight] : arcs) {
-                std::array ends{fmt::format("p{}", place), fmt::format("t{}", t)};
-                if (to_place) std::swap(ends[0], ends[1]);
-                XmlNode arc = add_element(
-                    page, "arc",
-                    {{"id", fmt::format("a{}", count++)}, {"source", ends[0]}, {"target", ends[1]}});
-                if (weight != 1) set_label(arc.append_child("inscription"), fmt::to_string(weight));
-                if (!type.empty()) add_element(arc, "type", {{"value", std::string(type)}});
-            }
-        };
-        add(model.transitions[t].inputs, false, "");
-        add(model.transitions[t].outputs, true, "");
-        add(model.transitions[t].reads, false, "read");
-        add(model.transitions[t].inhibitors, false, "inhibitor");
-    }
-}
-
 }  // namespace
 
 std::string write_toml(const Model& model) {
@@ -175,45 +126,6 @@ std::string write_toml(const Model& model) {
                               model.goal.kind == Goal::Kind::deadlock
                                   ? "true"
                                   : toml_string(written_sum(model.goal.tokens, model)));
-}
-
-std::string write_pnml(const Model& model) {
-    pugi::xml_document document;
-    XmlNode root =
-        add_element(document, "pnml", {{"xmlns", "http://www.pnml.org/version-2009/grammar/pnml"}});
-    XmlNode net =
-        add_element(root, "net", {{"id", "net"}, {"type", "http://www.pnml.org/version-2009/grammar/ptnet"}});
-    set_label(net.append_child("name"), model.name);
-    XmlNode page = add_element(net, "page", {{"id", "page"}});
-    for (PlaceId p = 0; p < model.places.size(); ++p) {
-        XmlNode place = add_element(page, "place", {{"id", fmt::format("p{}", p)}});
-        set_label(place.append_child("name"), model.places[p].name);
-        if (model.places[p].tokens > 0)
-            set_label(place.append_child("initialMarking"), fmt::to_string(model.places[p].tokens));
-    }
-    for (TransitionId t = 0; t < model.transitions.size(); ++t) {
-        XmlNode transition = add_element(page, "transition", {{"id", fmt::format("t{}", t)}});
-        set_label(transition.append_child("name"), model.transitions[t].name);
-        const std::vector<WrittenField> fields = written_fields(model.transitions[t]);
-        XmlNode block = fields.empty() ? XmlNode() : add_own_block(transition);
-        for (const WrittenField& field : fields)
-            block.append_child(field.key).text().set(field.value.c_str());
-    }
-    add_arcs(page, model);
-
-    const XmlNode block = add_own_block(net);
-    if (model.goal.kind != Goal::Kind::none) {
-        add_terms(add_element(block, "goal", {{"kind", goal_word(model.goal.kind)}}), model.goal.tokens);
-    }
-    for (const auto& [terms, relation, bound] : model.constraints) {
-        const char* kind = std::array{"at_most", "at_least", "equal"}.at(static_cast<std::size_t>(relation));
-        add_terms(add_element(block, "constraint", {{"kind", kind}, {"bound", fmt::to_string(bound)}}),
-                  terms);
-    }
-    std::ostringstream out;
-    out << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
-    document.save(out, "  ", pugi::format_default | pugi::format_no_declaration, pugi::encoding_utf8);
-    return std::move(out).str();
 }
 
 }  // namespace tokenrace::core

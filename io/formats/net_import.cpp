@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/net/check.hpp"
 #include "engine/net/law.hpp"
 #include "engine/support/interrupt.hpp"
 #include "engine/support/limits.hpp"
@@ -14,25 +15,15 @@ namespace tokenrace::core {
 namespace {
 
 constexpr std::size_t kMostImportWarnings = 20;
-constexpr std::size_t kMaxConstants = 100'000;
 
-bool is_fixed_delay(const Transition& transition) {
-    return transition.timing.law == Law::delay && transition.timing.parameters[0] > 0;
-}
-
-/// For each place, the transitions that both take from it and give to it.
-std::vector<std::vector<TransitionId>> self_loops(const Model& model) {
-    std::vector<std::vector<TransitionId>> loops(model.places.size());
-    std::vector<std::optional<TransitionId>> last_taker(model.places.size());
-    for (TransitionId t = 0; t < model.transitions.size(); ++t) {
-        for (const Arc& arc : model.transitions[t].inputs) last_taker[arc.place] = t;
-        for (const Arc& arc : model.transitions[t].outputs) {
-            if (last_taker[arc.place] != t) continue;
-            loops[arc.place].push_back(t);
-            last_taker[arc.place].reset();
-        }
+/// `read`, with its fault put after the owner's name.
+template <class Read>
+auto reading(const NetImport& net, const Site& site, std::string_view what, Read read) {
+    try {
+        return read();
+    } catch (const InputError& error) {
+        net.fail(site, fmt::format("has as its {} {}", what, error.what()));
     }
-    return loops;
 }
 
 }  // namespace
@@ -71,13 +62,13 @@ void NetImport::warn(const Site& site, const std::string& predicate) {
 std::size_t NetImport::choose_net(const std::vector<std::string>& names) {
     if (names.empty()) source_->fail(0, "the file holds no net");
     if (names.size() == 1) return 0;
-    const auto chosen = overrides_.find("net");
-    const double number = loaded_.parameters["net"] = chosen == overrides_.end() ? 1 : chosen->second;
+    const auto chosen = scope_.overrides().find("net");
+    const double number = loaded_.parameters["net"] = chosen == scope_.overrides().end() ? 1 : chosen->second;
     if (number < 1 || number > static_cast<double>(names.size()) || number != std::floor(number)) {
         source_->fail(0,
                       fmt::format("--set net={} must be a whole number from 1 to {}", number, names.size()));
     }
-    if (chosen == overrides_.end()) {
+    if (chosen == scope_.overrides().end()) {
         warn({0, "the file"},
              fmt::format("holds {} nets, and the first, '{}', is read. --set net=2 reads '{}'", names.size(),
                          shortened(names[0]), shortened(names[1])));
@@ -85,83 +76,100 @@ std::size_t NetImport::choose_net(const std::vector<std::string>& names) {
     return static_cast<std::size_t>(number) - 1;
 }
 
-void NetImport::define(std::size_t line, std::string_view name, std::string_view expression) {
-    if (definitions_.size() == kMaxConstants) {
-        source_->fail(line, fmt::format("the net is past the limit of {} constants", kMaxConstants));
-    }
-    if (!definitions_.emplace(name, Definition{line, std::string(expression)}).second) {
-        source_->fail(line, fmt::format("'{}' is defined twice", shortened(name)));
+void NetImport::define(std::size_t line, std::string_view name, std::string_view expression,
+                       ToolScope::Type type) {
+    try {
+        scope_.define(name, expression, type);
+    } catch (const InputError& error) {
+        source_->fail(line, error.what());
     }
 }
 
-void NetImport::resolve(const std::string& name, Definition& definition, int depth) {
-    using State = Definition::State;
-    if (definition.state == State::reading) {
-        throw InputError(fmt::format("'{}', which is defined by itself", shortened(name)));
-    }
-    if (definition.state != State::unread) return;
-    definition.state = State::reading;
-    try {
-        const auto given = overrides_.find(name);
-        if (given == overrides_.end() && definition.text.empty()) {
-            throw InputError(
-                fmt::format("'{0}', which has no value. Give one with --set {0}=VALUE", shortened(name)));
+Quantity NetImport::quantity(const Postfix& terms) {
+    const auto number = constant_value(terms);
+    if (number && !std::isnan(*number)) return {*number};
+    const Expression expression(terms);
+    std::string text = marking_expression_text(expression, model());
+    if (!number) return {0, std::move(text)};
+    throw InputError(fmt::format("\"{}\", which {}", shortened(text),
+                                 expression.why_undefined([](PlaceId) { return 0.0; })));
+}
+
+Quantity NetImport::real(const Site& site, std::string_view what, std::string_view expression) {
+    return reading(*this, site, what, [&] { return quantity(scope_.read(trimmed(expression)).real); });
+}
+
+Quantity NetImport::count(const Site& site, std::string_view what, std::string_view expression,
+                          Tokens least) {
+    return reading(*this, site, what, [&] {
+        const ToolValue value = scope_.read(trimmed(expression));
+        Quantity result = quantity(value.as_count());
+        if (result.expression.empty()) {
+            result.number = whole_tokens(result.number, least);
+        } else if (value.integer.empty()) {
+            result.expression = fmt::format("floor({})", result.expression);
         }
-        const auto result = given != overrides_.end() ? given->second : evaluated(definition.text, depth + 1);
-        definition.state = result ? State::known : State::reads_marking;
-        definition.value = result.value_or(0);
-    } catch (const InputError& error) {
-        definition.state = State::faulty;
-        definition.text = error.what();
+        return result;
+    });
+}
+
+Tokens NetImport::fixed(const Site& site, std::string_view what, const Quantity& count) const {
+    if (count.expression.empty()) return static_cast<Tokens>(count.number);
+    refuse(site, fmt::format("a marking-dependent {} ({})", what, shortened(count.expression)));
+}
+
+std::string NetImport::own_expression(const Site& site, std::string_view what, std::string_view text) {
+    if (places_.empty()) places_ = index_places(model());
+    return reading(*this, site, what,
+                   [&] { return marking_expression_text(parse_marking_expression(text, places_), model()); });
+}
+
+std::string NetImport::tokens_of(PlaceId p) const {
+    return "#" + quoted_name(loaded_.model.places[p].name);
+}
+
+void NetImport::add_arc(TransitionId t, ArcKind kind, PlaceId p, const Quantity& weight) {
+    Transition& to = transition(t);
+    Expressions& variable = to.expressions;
+    const auto index = static_cast<std::size_t>(kind);
+    if (weight.expression.empty()) {
+        const std::array lists{&to.inputs, &to.outputs, &to.reads, &to.inhibitors};
+        lists.at(index)->push_back({p, static_cast<Tokens>(weight.number)});
+    } else {
+        const std::array lists{&variable.inputs, &variable.outputs, &variable.reads, &variable.inhibitors};
+        lists.at(index)->push_back({p, weight.expression});
     }
 }
 
-std::optional<double> NetImport::evaluated(std::string_view expression, int depth) {
-    using State = Definition::State;
-    if (const auto number = parse_number(expression)) return number;
-    if (depth > kMaxNesting) {
-        throw InputError(fmt::format("constants that nest past the limit of {} levels", kMaxNesting));
-    }
-    Parameters used;
-    const auto reads_marking = [&](std::string_view word) {
-        const auto found = definitions_.find(word);
-        if (found == definitions_.end()) return false;
-        auto& [name, definition] = *found;
-        resolve(name, definition, depth);
-        if (definition.state == State::faulty) throw InputError(definition.text);
-        used[name] = definition.value;
-        return definition.state == State::reads_marking;
-    };
-    if (reads_marking(expression)) return std::nullopt;
-    if (!used.empty()) return used.begin()->second;  // the whole text is a name, whatever signs it holds
-    if (expression.find('#') != std::string_view::npos) return std::nullopt;
-    for (std::size_t start = 0; start < expression.size();) {
-        const std::size_t end = std::min(expression.find_first_of("+-*/^()[],", start), expression.size());
-        if (reads_marking(trimmed(expression.substr(start, end - start)))) return std::nullopt;
-        start = end + 1;
-    }
-    std::string rounded(expression);  // GreatSPN writes Max[a, b]
-    std::ranges::replace(rounded, '[', '(');
-    std::ranges::replace(rounded, ']', ')');
-    return evaluate(rounded, used);
+void NetImport::add_guard(TransitionId t, std::string_view condition) {
+    std::string& guard = transition(t).expressions.guard;
+    guard += fmt::format("{}({})", guard.empty() ? "" : " and ", condition);
 }
 
-std::optional<double> NetImport::value(const Site& site, std::string_view what, std::string_view expression) {
+void NetImport::check_net() {
     try {
-        return evaluated(trimmed(expression), 0);
+        model() = checked(std::move(model()));
+        if (resets_.empty()) return;
+        apply_resets();
+        model() = checked(std::move(model()));
     } catch (const InputError& error) {
-        fail(site, fmt::format("has as its {} {}", what, error.what()));
+        source_->fail(0, error.what());
     }
 }
 
-Tokens NetImport::whole(const Site& site, std::string_view what, std::string_view expression, Tokens least) {
-    const auto number = value(site, what, expression);
-    if (!number) refuse(site, fmt::format("a marking-dependent {} ({})", what, shortened(expression)));
-    try {
-        return whole_tokens(*number, least);
-    } catch (const InputError& error) {
-        fail(site, fmt::format("has as its {} {}", what, error.what()));
+void NetImport::apply_resets() {
+    for (const auto& [t, places] : resets_) {
+        const auto only_read = [&emptied = places](auto& inputs, auto& reads) {
+            const auto is_emptied = [&](const auto& arc) { return emptied.contains(arc.place); };
+            std::ranges::copy_if(inputs, std::back_inserter(reads), is_emptied);
+            std::erase_if(inputs, is_emptied);
+        };
+        Transition& each = transition(t);
+        only_read(each.inputs, each.reads);
+        only_read(each.expressions.inputs, each.expressions.reads);
+        for (const PlaceId p : places) each.expressions.inputs.push_back({p, tokens_of(p)});
     }
+    resets_.clear();
 }
 
 void NetImport::set_timing(TransitionId t, const Site& site, const Timing& timing) {
@@ -169,23 +177,54 @@ void NetImport::set_timing(TransitionId t, const Site& site, const Timing& timin
     transition(t).timing = timing;
 }
 
-void NetImport::set_rate(TransitionId t, const Site& site, std::string_view expression) {
-    if (const auto rate = value(site, "rate", expression)) {
-        set_timing(t, site, {Law::exponential, {*rate}});
-    } else {
-        leave_untimed(t, site, fmt::format("a marking-dependent rate ({})", shortened(expression)),
-                      Law::unknown);
+void NetImport::set_gspn_timing(TransitionId t, const Site& site, const Timing& timing) {
+    set_timing(t, site, timing);
+    transition(t).servers = 1;
+    timed_.insert(t);
+}
+
+std::optional<Quantity> NetImport::timing_value(TransitionId t, const Site& site, std::string_view what,
+                                                std::string_view expression, Law stand_in) {
+    if (expression.find('#') == std::string_view::npos) return real(site, what, expression);
+    try {
+        return quantity(scope_.read(trimmed(expression)).real);
+    } catch (const InputError& error) {
+        leave_untimed(t, site, fmt::format("an unreadable marking-dependent {} ({})", what, error.what()),
+                      stand_in);
+        return std::nullopt;
     }
 }
 
-void NetImport::set_weight(TransitionId t, const Site& site, std::string_view expression) {
-    if (const auto weight = value(site, "weight", expression)) {
-        if (*weight < 0) fail(site, fmt::format("has a negative weight ({})", *weight));
-        transition(t).weight = *weight;
-    } else {
-        leave_untimed(t, site, fmt::format("a marking-dependent weight ({})", shortened(expression)),
-                      Law::delay);
+void NetImport::set_rate(TransitionId t, const Site& site, std::string_view expression) {
+    const auto rate = timing_value(t, site, "rate", expression, Law::unknown);
+    if (!rate) return;
+    set_timing(t, site, {Law::exponential, {rate->expression.empty() ? rate->number : 1}});
+    transition(t).expressions.rate = rate->expression;
+}
+
+void NetImport::multiply_by_degree(TransitionId t, const std::string& servers) {
+    Transition& timed = transition(t);
+    if (timed.timing.law != Law::exponential) return;
+    std::vector<std::string> limits;
+    if (!servers.empty()) limits.push_back(servers);
+    for (const auto& [p, weight] : timed.inputs) {
+        limits.push_back(weight == 1 ? tokens_of(p) : fmt::format("floor({}/{})", tokens_of(p), weight));
     }
+    for (const auto& [p, weight] : timed.expressions.inputs) {
+        limits.push_back(fmt::format("max(floor({}/max({}, 1)), 1)", tokens_of(p), weight));
+    }
+    if (limits.empty()) return;
+    std::string& rate = timed.expressions.rate;
+    rate = fmt::format("({})*{}({})", rate.empty() ? fmt::to_string(timed.timing.parameters[0]) : rate,
+                       limits.size() > 1 ? "min" : "", fmt::join(limits, ", "));
+}
+
+void NetImport::set_weight(TransitionId t, const Site& site, std::string_view expression) {
+    const auto weight = timing_value(t, site, "weight", expression, Law::delay);
+    if (!weight) return;
+    if (weight->number < 0) fail(site, fmt::format("has a negative weight ({})", weight->number));
+    transition(t).expressions.weight = weight->expression;
+    if (weight->expression.empty()) transition(t).weight = weight->number;
 }
 
 void NetImport::set_interval(TransitionId t, const Site& site, const FiringInterval& interval) {
@@ -208,37 +247,29 @@ void NetImport::leave_untimed(TransitionId t, const Site& site, std::string_view
     loaded_.timing_gaps[t] = source_->located(site.line, fmt::format("{} has {}", site.owner, what));
 }
 
-void NetImport::apply_gspn_rules() {
-    int lowest = 2;
-    for (const Transition& each : model().transitions) {
-        if (each.timing == Timing{}) lowest = std::min(lowest, each.priority);
-    }
-    const auto loops = self_loops(model());
-    for (TransitionId t = 0; t < model().transitions.size(); ++t) {
-        Transition& fixed = transition(t);
-        if (!is_fixed_delay(fixed)) continue;
-        fixed.priority = lowest - 1;
-        const auto is_shared_loop = [&](const Arc& arc) {
-            return std::ranges::any_of(loops[arc.place], [&](TransitionId other) { return other != t; });
+/// Expressions that were put together here get the one spelling that a written file reads back as.
+void NetImport::tidy_expressions() {
+    if (first_expression(model()).empty()) return;
+    check_net();
+    for (Transition& each : model().transitions) {
+        throw_if_interrupted();
+        const auto tidy = [&](std::string& text) {
+            if (text.empty()) return;
+            text =
+                own_expression({0, fmt::format("transition '{}'", shortened(each.name))}, "expression", text);
         };
-        if (std::ranges::none_of(fixed.inputs, is_shared_loop)) continue;
-        fixed.timing.law = Law::constant;
-        warn({0, fmt::format("transition '{}'", shortened(fixed.name))},
-             "is made uncontrollable, with a constant law: another transition takes and returns its input "
-             "tokens, which would restart a controllable delay");
+        Expressions& texts = each.expressions;
+        for (std::string* text : {&texts.guard, &texts.rate, &texts.weight}) tidy(*text);
+        for (auto* arcs : {&texts.inputs, &texts.outputs, &texts.reads, &texts.inhibitors}) {
+            for (VariableArc& arc : *arcs) tidy(arc.weight);
+        }
     }
 }
 
 LoadedModel NetImport::finish() {
     if (model().places.empty() && model().transitions.empty()) warn({0, "the net"}, "is empty");
-    for (auto& [name, definition] : definitions_) {
-        resolve(name, definition, 0);
-        if (definition.state == Definition::State::known) loaded_.parameters[name] = definition.value;
-        if (definition.state == Definition::State::reads_marking && loaded_.timing_gaps.empty()) {
-            warn({definition.line, fmt::format("the parameter '{}'", shortened(name))},
-                 "is marking-dependent, but nothing uses it");
-        }
-    }
+    loaded_.parameters.merge(scope_.parameters());
+    tidy_expressions();
     state_timing_refusal(loaded_);
     return std::move(loaded_);
 }

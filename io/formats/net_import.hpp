@@ -5,6 +5,7 @@
 #include <set>
 
 #include "io/formats/loaded_model.hpp"
+#include "io/formats/tool_scope.hpp"
 #include "io/text/source.hpp"
 
 namespace tokenrace::core {
@@ -23,13 +24,24 @@ struct FiringInterval {
     bool high_open = true;
 };
 
-/// A net while it is read. In messages, `what` is a noun with its article: "a reset arc".
+/// A number, or an expression over the marking in our own language.
+struct Quantity {
+    double number = 0;
+    std::string expression = {};  ///< Empty for a number.
+    [[nodiscard]] bool is_zero() const { return expression.empty() && number == 0; }
+};
+
+enum class ArcKind : std::uint8_t { input, output, read, inhibitor };
+
+/// A net while it is read. In messages, `what` is a noun with its article: "a stopwatch arc".
+/// Places must have their final names before an expression is read.
 class NetImport {
 public:
-    NetImport(const Source& source, const Parameters& overrides) : source_(&source), overrides_(overrides) {}
+    NetImport(const Source& source, const Parameters& overrides) : source_(&source), scope_(overrides) {}
 
     [[nodiscard]] Model& model() { return loaded_.model; }
     [[nodiscard]] LoadedModel& loaded() { return loaded_; }
+    [[nodiscard]] ToolScope& scope() { return scope_; }
     [[nodiscard]] Transition& transition(TransitionId t) { return loaded_.model.transitions[t]; }
     PlaceId add_place(std::size_t line, std::string name);
     TransitionId add_transition(std::size_t line, std::string name);
@@ -42,18 +54,42 @@ public:
 
     /// Which of `names.size()` nets to read. Where there is a choice, the parameter `net` makes it, from 1.
     [[nodiscard]] std::size_t choose_net(const std::vector<std::string>& names);
-    /// A constant, which may use others in any order. With no expression, only --set can give it a value.
-    void define(std::size_t line, std::string_view name, std::string_view expression);
-    /// Nothing when the expression reads the marking, as "#P" does.
-    [[nodiscard]] std::optional<double> value(const Site& site, std::string_view what,
-                                              std::string_view expression);
-    /// Refuses an expression that reads the marking. `what` has no article here: "arc weight".
+    void define(std::size_t line, std::string_view name, std::string_view expression,
+                ToolScope::Type type = ToolScope::Type::unstated);
+
+    // These read the tools' expressions. `what` has no article here: "arc weight".
+    [[nodiscard]] Quantity real(const Site& site, std::string_view what, std::string_view expression);
+    /// A number must be whole. An expression is rounded down, as PIPE does.
+    [[nodiscard]] Quantity count(const Site& site, std::string_view what, std::string_view expression,
+                                 Tokens least = 0);
+    /// Refuses a count that reads the marking.
+    [[nodiscard]] Tokens fixed(const Site& site, std::string_view what, const Quantity& count) const;
     [[nodiscard]] Tokens whole(const Site& site, std::string_view what, std::string_view expression,
-                               Tokens least = 0);
+                               Tokens least = 0) {
+        return fixed(site, what, count(site, what, expression, least));
+    }
+    /// Checks a text in our own language, and returns it.
+    [[nodiscard]] std::string own_expression(const Site& site, std::string_view what, std::string_view text);
+    /// Such as "#queue".
+    [[nodiscard]] std::string tokens_of(PlaceId p) const;
+
+    void add_arc(TransitionId t, ArcKind kind, PlaceId p, const Quantity& weight);
+    /// Empties the place before the outputs arrive. An input arc from the same place still needs its tokens.
+    void add_reset(TransitionId t, PlaceId p) { resets_[t].insert(p); }
+    /// `condition` is in our own language, and must hold as well as any earlier one.
+    void add_guard(TransitionId t, std::string_view condition);
+    /// Call when the arcs are all read. Sorts and merges them.
+    void check_net();
 
     /// Fails when the parameters are out of range.
     void set_timing(TransitionId t, const Site& site, const Timing& timing);
+    /// For a timed transition of a GSPN, which goes after the immediate ones even when its delay is 0.
+    void set_gspn_timing(TransitionId t, const Site& site, const Timing& timing);
+    /// A rate that reads the marking is the whole hazard, until `multiply_by_degree`.
     void set_rate(TransitionId t, const Site& site, std::string_view expression);
+    /// Makes the hazard the rate times the enabling degree, or times `servers` if that is given and is less.
+    /// Call after `check_net`.
+    void multiply_by_degree(TransitionId t, const std::string& servers = "");
     void set_weight(TransitionId t, const Site& site, std::string_view expression);
     /// [d,d] and [d,w[ are the delay d.
     void set_interval(TransitionId t, const Site& site, const FiringInterval& interval);
@@ -67,20 +103,20 @@ public:
     [[nodiscard]] LoadedModel finish();
 
 private:
-    struct Definition {
-        enum class State : std::uint8_t { unread, reading, known, reads_marking, faulty };
-        std::size_t line = 0;
-        std::string text;  ///< The expression; once faulty, the reason.
-        State state = State::unread;
-        double value = 0;
-    };
-    [[nodiscard]] std::optional<double> evaluated(std::string_view expression, int depth);
-    void resolve(const std::string& name, Definition& definition, int depth);
+    [[nodiscard]] Quantity quantity(const Postfix& terms);
+    /// Nothing when it reads the marking in a way that is beyond us: the transition is then left untimed.
+    [[nodiscard]] std::optional<Quantity> timing_value(TransitionId t, const Site& site,
+                                                       std::string_view what, std::string_view expression,
+                                                       Law stand_in);
+    void apply_resets();
+    void tidy_expressions();
 
     const Source* source_;
-    Parameters overrides_;
+    ToolScope scope_;
     LoadedModel loaded_;
-    std::map<std::string, Definition, std::less<>> definitions_;
+    PlaceIndex places_;  ///< Made when `own_expression` first needs it.
+    std::map<TransitionId, std::set<PlaceId>> resets_;
+    std::set<TransitionId> timed_;  ///< By `set_gspn_timing`.
     std::set<std::string> warned_;
 };
 

@@ -6,7 +6,6 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "engine/net/check.hpp"
 #include "engine/support/limits.hpp"
 #include "io/formats/pnml_audit.hpp"
 #include "io/text/strings.hpp"
@@ -32,29 +31,6 @@ void settle_names(std::vector<Node>& nodes, const std::vector<XmlNode>& elements
     }
 }
 
-/// Makes a transition wait while its firing would overfill a place. `capacities` has 0 for none, and arc
-/// lists are sorted and merged. Returns the number of arcs added.
-std::size_t enforce_capacities(Model& model, const std::vector<Tokens>& capacities) {
-    std::size_t added = 0;
-    for (Transition& transition : model.transitions) {
-        const Transition drawn = transition;
-        const auto weight_in = [](const std::vector<Arc>& arcs, PlaceId place) {
-            const auto found = std::ranges::lower_bound(arcs, place, {}, &Arc::place);
-            return found != arcs.end() && found->place == place ? found->weight : 0;
-        };
-        for (const auto& [place, given] : drawn.outputs) {
-            const Tokens gain = given - weight_in(drawn.inputs, place);
-            if (capacities[place] == 0 || gain <= 0) continue;
-            transition.inhibitors.push_back({place, std::max(capacities[place] - gain + 1, 1)});
-            added += weight_in(drawn.inhibitors, place) == 0 ? 1 : 0;
-            if (gain <= capacities[place]) continue;
-            transition.reads.push_back({place, 1});  // with the inhibitor arc: never
-            added += weight_in(drawn.reads, place) == 0 ? 1 : 0;
-        }
-    }
-    return added;
-}
-
 class PnmlReader {
 public:
     PnmlReader(const XmlFile& file, const Parameters& overrides)
@@ -66,19 +42,16 @@ public:
         refuse_timed_arcs(pnml_, arcs_, net_);
         settle_names(net_.model().places, pnml_.places);
         settle_names(net_.model().transitions, pnml_.transitions);
+        name_places();
         for (PlaceId p = 0; p < pnml_.places.size(); ++p) read_place(p);
         for (const XmlNode transition : pnml_.transitions) audit_pnml_element(pnml_, transition, net_);
         for (const XmlNode reference : references_) resolve(reference, attribute_of(reference, "id"));
         for (const XmlNode arc : arcs_) read_arc(arc);
         read_final_markings();
         read_own_goal();
+        net_.check_net();
         read_pnml_timing(pnml_, net_);
-        try {
-            net_.model() = checked(std::move(net_.model()));
-        } catch (const InputError& error) {
-            pnml_.file.source().fail(0, error.what());
-        }
-        net_.loaded().capacity_arcs = enforce_capacities(net_.model(), capacities_);
+        enforce_capacities(net_);
         read_mined_timing(pnml_, net_);
         return net_.finish();
     }
@@ -100,11 +73,21 @@ private:
     void choose_net() {
         std::vector<XmlNode> nets;
         std::vector<std::string> names;
-        for (const XmlNode net : pnml_.file.root().children("net")) {
-            nets.push_back(net);
-            names.emplace_back(net.child("name") ? name_of(net) : on_one_line(attribute_of(net, "id")));
-        }
+        const auto add_nets = [&](XmlNode parent) {
+            for (const XmlNode net : parent.children("net")) {
+                nets.push_back(net);
+                names.emplace_back(net.child("name") ? name_of(net) : on_one_line(attribute_of(net, "id")));
+            }
+        };
+        add_nets(pnml_.file.root());
+        // ProM wraps a net in a module, with its final markings beside it.
+        for (const XmlNode module : pnml_.file.root().children("module")) add_nets(module);
         pnml_.root = nets[net_.choose_net(names)];
+        const XmlNode wrapper = pnml_.root.parent();
+        for (const XmlNode list : wrapper.children("finalmarkings")) gather_final_markings(list);
+        if (const XmlNode port = wrapper.child("ports").child("port")) {
+            net_.refuse({pnml_.file.line(port), "the module"}, "the ports of an open net");
+        }
         is_ours_ = !tool_block(pnml_.root, kPnmlTool).empty();
         net_.model().name = name_of(pnml_.root);
     }
@@ -130,9 +113,21 @@ private:
                 net_.define(pnml_.file.line(node), attribute_of(node, "name", attribute_of(node, "id")),
                             attribute_of(node, "expression"));
             } else if (tag == "finalmarkings") {
-                for (const XmlNode marking : node.children("marking")) final_markings_.push_back(marking);
+                gather_final_markings(node);
             }
         }
+    }
+
+    void gather_final_markings(XmlNode list) {
+        for (const XmlNode marking : list.children("marking")) final_markings_.push_back(marking);
+    }
+
+    /// PIPE's expressions call a place by its id.
+    void name_places() {
+        const std::vector<Place>& places = net_.model().places;
+        for (PlaceId p = 0; p < places.size(); ++p)
+            net_.scope().name_place(attribute_of(pnml_.places[p], "id"), p);
+        for (PlaceId p = 0; p < places.size(); ++p) net_.scope().name_place(places[p].name, p);
     }
 
     void enter(XmlNode node, const NodeEntry& entry) {
@@ -162,35 +157,8 @@ private:
         return entry = real;
     }
 
-    /// A count such as "3", or PIPE's list by colour, "Default,3,Red,0". One colour in all is no colour.
     Tokens count(const Site& site, std::string_view what, XmlNode label, Tokens fallback) {
-        for (const XmlNode part : label) {
-            const std::string_view tag = tag_of(part);
-            if (tag.empty() || tag == "text" || tag == "value" || tag == "graphics" || tag == "toolspecific")
-                continue;
-            net_.refuse(site, fmt::format("<{}> in its {}", shortened(tag), what));
-        }
-        const std::string_view text = label_text(label);
-        if (text.empty()) return fallback;
-        if (text.find(',') == std::string_view::npos || text.find('#') != std::string_view::npos ||
-            parse_number(text.substr(0, text.find(',')))) {
-            return net_.whole(site, what, text);
-        }
-        const std::vector<std::string_view> pieces = split_at(text, ',');
-        if (pieces.size() % 2 != 0)
-            net_.fail(site, fmt::format("has the unreadable {} '{}'", what, shortened(text)));
-        Tokens result = 0;
-        for (std::size_t i = 0; i < pieces.size(); i += 2) {
-            const Tokens tokens = pieces[i + 1].empty() ? 0 : net_.whole(site, what, pieces[i + 1]);
-            if (tokens == 0) continue;
-            if (colour_.empty()) colour_ = pieces[i];
-            if (colour_ != pieces[i]) {
-                net_.refuse(site, fmt::format("colours ('{}' beside '{}')", shortened(pieces[i]),
-                                              shortened(colour_)));
-            }
-            result = tokens;
-        }
-        return result;
+        return net_.fixed(site, what, read_pnml_count(net_, site, what, label, fallback));
     }
 
     void read_place(PlaceId p) {
@@ -209,22 +177,12 @@ private:
         if (capacity > 0 && tokens > capacity) {
             net_.fail(site, fmt::format("starts with {} tokens, above its capacity of {}", tokens, capacity));
         }
-        capacities_.push_back(capacity);
+        net_.scope().add_capacity(capacity);
 
         if (const Tokens wanted = count(site, "final marking", node.child("finalMarking"), 0); wanted > 0) {
             net_.model().goal.kind = Goal::Kind::exactly;
             net_.model().goal.tokens.push_back({p, wanted});
         }
-    }
-
-    /// In lower case; "" for an ordinary arc.
-    static std::string arc_type(XmlNode arc) {
-        for (const std::string_view text :
-             {label_text(arc.child("type")), label_text(arc.child("arctype")), attribute_of(arc, "type")}) {
-            std::string type = lower_case(text);
-            if (!type.empty() && type != "normal" && type != "regular") return type;
-        }
-        return "";
     }
 
     void read_arc(XmlNode arc) {
@@ -234,35 +192,9 @@ private:
         const NodeEntry to = resolve(arc, attribute_of(arc, "target"));
         if (from.is_place == to.is_place)
             net_.fail(site, from.is_place ? "joins two places" : "joins two transitions");
-        Transition& transition = net_.transition(from.is_place ? to.index : from.index);
-        const std::string type = arc_type(arc);
-        if (type == "reset") net_.fail(site, "is a reset arc, which tokenrace does not model");
-        if (type == "timed" || type == "transport") net_.refuse(site, "a condition on token ages");
-        Arc read{from.is_place ? from.index : to.index, count(site, "weight", arc.child("inscription"), 1)};
-
-        if (type.empty()) {
-            (from.is_place ? transition.inputs : transition.outputs).push_back(read);
-        } else if (type.starts_with("inhibit") ||
-                   type == "tapninhibitor") {  // Yasper draws it from the transition
-            if (read.weight == 0)
-                net_.warn(site, "is an inhibitor arc of weight 0. It is read as 1, as in PIPE 5");
-            read.weight = std::max(read.weight, 1);
-            transition.inhibitors.push_back(read);
-        } else if (type == "read" || type == "test") {
-            transition.reads.push_back(read);
-        } else if (type == "biflow") {
-            transition.inputs.push_back(read);
-            transition.outputs.push_back(read);
-        } else {
-            net_.refuse(site, fmt::format("the type '{}'", shortened(type)));
-        }
-        if (const std::string_view chance = label_text(tool_block(arc, "WoPeD").child("probability"));
-            !chance.empty()) {
-            const auto probability = parse_number(chance);
-            if (!probability || *probability < 0)
-                net_.fail(site, fmt::format("has the probability '{}'", shortened(chance)));
-            transition.weight *= *probability;
-        }
+        read_pnml_arc(net_, site, arc,
+                      from.is_place ? PnmlArcEnds{from.index, to.index, false}
+                                    : PnmlArcEnds{to.index, from.index, true});
     }
 
     /// The children <place idref="..."><text>n</text></place> of `list`.
@@ -272,7 +204,8 @@ private:
             const Site site{pnml_.file.line(term), fmt::format("the {}", tag_of(list))};
             const NodeEntry place = resolve(term, attribute_of(term, "idref"));
             if (!place.is_place) net_.fail(site, "names a transition");
-            result.push_back({place.index, net_.whole(site, "count", label_text(term), least)});
+            const std::string_view text = label_text(term);
+            result.push_back({place.index, net_.whole(site, "count", text.empty() ? "1" : text, least)});
         }
         return result;
     }
@@ -324,8 +257,6 @@ private:
     bool is_ours_ = false;
     std::unordered_map<std::string_view, NodeEntry> nodes_;
     std::vector<XmlNode> arcs_, references_, final_markings_;
-    std::vector<Tokens> capacities_;
-    std::string_view colour_;  // the first that holds or moves a token
 };
 
 }  // namespace

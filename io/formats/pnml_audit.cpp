@@ -46,8 +46,8 @@ std::string_view unmodelled_feature(XmlNode label) {
 void audit_tool_block(const Site& site, XmlNode block, NetImport& net) {
     const std::string_view tool = attribute_of(block, "tool");
     const auto is_on = [&](const char* label) { return label_text(block.child(label)) == "true"; };
-    if (tool == kPnmlTool && attribute_of(block, "version") != "1") {
-        net.fail(site, "has a tokenrace block of another version; this version of tokenrace reads version 1");
+    if (tool == kPnmlTool && !is_listed(attribute_of(block, "version"), " 1 2 ")) {
+        net.fail(site, "has a tokenrace block of another version; this version of tokenrace reads 1 and 2");
     } else if (tool == "WoPeD") {
         if (is_on("subprocess")) net.refuse(site, "a WoPeD subprocess");
         if (block.child("transitionResource") || block.child("trigger")) {

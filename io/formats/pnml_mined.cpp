@@ -24,7 +24,6 @@ std::string_view mined_property(XmlNode block, const char* key) {
 
 /// pm4py draws again when a wait is negative, as our normal law does.
 std::optional<Timing> mined_law(const std::string& type, std::string_view parameters, bool is_prom) {
-    if (type == "immediate") return Timing{};
     std::vector<double> values;
     for (const std::string_view piece : split_at(parameters.substr(0, 1000), ';')) {
         const auto value = parse_number(piece);
@@ -73,25 +72,41 @@ void draw_then_wait(NetImport& net) {
         Transition start{name, task.inputs, {{busy, 1}, {running, 1}}, {}, task.reads, task.inhibitors};
         start.inhibitors.push_back({busy, 1});
         start.weight = task.weight;
+        start.expressions = task.expressions;
+        start.expressions.outputs.clear();
         net.transition(net.add_transition(0, name)) = std::move(start);
         net.transition(t) = {task.name, {{busy, 1}, {running, 1}}, task.outputs, task.timing};
+        net.transition(t).expressions.outputs = task.expressions.outputs;
     }
     net.warn({0, "the net"},
              "follows pm4py's rule: one transition is drawn by weight, then waited for. For timed questions "
              "each transition T gains a start_T and a place doing_T. --controller race draws as pm4py does");
 }
 
+/// pm4py writes only version 0.2, and no module, no training data, and no block on the net or on a place.
+bool is_from_prom(const PnmlNet& pnml, XmlNode settings) {
+    const auto is_proms_place = [](XmlNode place) { return !tool_block(place, "ProM").empty(); };
+    const auto is_proms_transition = [](XmlNode transition) {
+        const XmlNode block = stochastic_block(transition);
+        return attribute_of(block, "version") == "0.1" ||
+               !block.find_child_by_attribute("property", "key", "trainingData").empty();
+    };
+    return !settings.empty() || tag_of(pnml.root.parent()) == "module" ||
+           std::ranges::any_of(pnml.places, is_proms_place) ||
+           std::ranges::any_of(pnml.transitions, is_proms_transition);
+}
+
 }  // namespace
 
 void read_mined_timing(const PnmlNet& pnml, NetImport& net) {
-    // pm4py puts no block on the net or on a place.
     const XmlNode settings =
         stochastic_block(pnml.root) ? stochastic_block(pnml.root) : stochastic_block(pnml.root.child("page"));
-    const bool is_prom = !settings.empty() || std::ranges::any_of(pnml.places, [](XmlNode place) {
-        return !tool_block(place, "ProM").empty();
-    });
+    const bool is_prom = is_from_prom(pnml, settings);
     const std::string policy = shortened(mined_property(settings, "executionPolicy"));
-    const bool races = lower_case(policy).find("enabling") != std::string::npos;
+    // ProM assumes this policy when none is stated (StochasticNetDeserializer.java).
+    const bool has_enabling_memory =
+        policy.empty() || lower_case(policy).find("enabling") != std::string::npos;
+    const bool races = has_enabling_memory || lower_case(policy).starts_with("race");
 
     bool is_timed = false;
     for (TransitionId t = 0; t < pnml.transitions.size(); ++t) {
@@ -105,22 +120,26 @@ void read_mined_timing(const PnmlNet& pnml, NetImport& net) {
         if (const std::string_view rank = mined_property(block, "priority"); is_prom && !rank.empty()) {
             net.transition(t).priority = net.whole(site, "priority", rank);
         }
+        if (type.empty() || lower_case(type) == "immediate") continue;
         const auto timing = mined_law(lower_case(type), parameters, is_prom);
-        if (timing == Timing{}) continue;
+        if (!is_prom && timing == Timing{}) continue;
         is_timed = true;
         if (!timing || timing_fault(*timing)) {
             net.leave_untimed(t, site,
                               fmt::format("the distribution {}({})", shortened(type), shortened(parameters)),
                               Law::unknown);
-        } else if (is_prom && !races) {
-            net.leave_untimed(t, site,
-                              fmt::format("ProM's timing under the execution policy '{}'",
-                                          policy.empty() ? "unstated" : policy),
-                              Law::unknown);
-        } else {
+        } else if (!is_prom) {
             net.set_timing(t, site, *timing);
-            if (is_prom) net.transition(t).servers = 1;
+        } else if (has_enabling_memory || (races && timing->law == Law::exponential)) {
+            net.set_gspn_timing(t, site, *timing);
+        } else {
+            net.leave_untimed(t, site, fmt::format("ProM's timing under the execution policy '{}'", policy),
+                              Law::unknown);
         }
+    }
+    if (is_timed && is_prom && policy.empty()) {
+        net.warn({0, "the net"},
+                 "is ProM's and states no execution policy. It is read as a race with enabling memory");
     }
     if (is_timed && is_prom) net.apply_gspn_rules();
     if (is_timed && !is_prom) draw_then_wait(net);

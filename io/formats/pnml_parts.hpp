@@ -8,6 +8,8 @@ namespace tokenrace::core {
 
 /// The `tool` of our own `toolspecific` blocks.
 inline constexpr const char* kPnmlTool = "tokenrace";
+/// The elements of an arc's block, in the order of `ArcKind`.
+inline constexpr std::array<std::string_view, 4> kArcKeys{"in", "out", "read", "inhibit"};
 
 /// The elements of one net, from all of its pages. Places and transitions are in the model's order.
 struct PnmlNet {
@@ -23,6 +25,19 @@ struct PnmlNet {
 [[nodiscard]] std::string_view label_text(XmlNode label);
 /// The node's `toolspecific` block of that tool, which may be null.
 [[nodiscard]] XmlNode tool_block(XmlNode node, const char* tool);
+
+struct PnmlArcEnds {
+    PlaceId place;
+    TransitionId transition;
+    bool to_place;
+};
+
+/// A count such as "3", or PIPE's list by colour, "Default,3,Red,0". One colour in all is no colour.
+[[nodiscard]] Quantity read_pnml_count(NetImport& net, const Site& site, std::string_view what, XmlNode label,
+                                       Tokens fallback);
+void read_pnml_arc(NetImport& net, const Site& site, XmlNode arc, const PnmlArcEnds& ends);
+/// Makes a transition wait while its firing would overfill a place. Call after `NetImport::check_net`.
+void enforce_capacities(NetImport& net);
 
 /// Timing as tokenrace, PIPE, Storm, TINA, WoPeD and Yasper write it.
 void read_pnml_timing(const PnmlNet& pnml, NetImport& net);

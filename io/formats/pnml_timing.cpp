@@ -35,9 +35,16 @@ private:
         for (const XmlNode field : block) {
             const std::string_view tag = tag_of(field);
             const std::string_view text = label_text(field);
+            const bool reads_marking = text.find('#') != std::string_view::npos;
+            Expressions& expressions = net_.transition(t).expressions;
             if (tag == "delay" || tag == "rate" || tag == "law") {
                 if (++timings > 1) net_.fail(site, "may have only one of <delay>, <rate> and <law>");
-                net_.set_timing(t, site, own_timing(site, tag, text));
+                if (tag == "rate" && reads_marking) expressions.rate = net_.own_expression(site, tag, text);
+                net_.set_timing(t, site, own_timing(site, tag, expressions.rate.empty() ? text : "1"));
+            } else if (tag == "guard") {
+                net_.add_guard(t, net_.own_expression(site, tag, text));
+            } else if (tag == "weight" && reads_marking) {
+                expressions.weight = net_.own_expression(site, tag, text);
             } else if (tag == "servers") {
                 net_.transition(t).servers = net_.whole(site, "number of servers", text, 1);
             } else if (tag == "weight") {
@@ -88,7 +95,11 @@ private:
         }
         if (rate.empty()) net_.fail(site, "is timed and has no rate");
         net_.set_rate(t, site, rate);
-        if (!flag(site, node.child("infiniteServer"))) net_.transition(t).servers = 1;
+        if (!flag(site, node.child("infiniteServer"))) {
+            net_.transition(t).servers = 1;
+        } else if (!net_.transition(t).expressions.rate.empty()) {
+            net_.multiply_by_degree(t);
+        }
         if (priority > 1)
             net_.warn(site, "is timed and has a priority, which is left out: timed transitions race");
     }

@@ -8,7 +8,7 @@
 #include <unordered_map>
 
 #include "engine/support/limits.hpp"
-#include "io/formats/net_import.hpp"
+#include "io/formats/tina_priorities.hpp"
 #include "io/text/strings.hpp"
 
 namespace tokenrace::core {
@@ -141,21 +141,19 @@ public:
                 in_.fail_expecting("one of tr, pl, pr, nt, lb and net");
             }
         }
+        std::vector<bool> delayed;
         for (TransitionId t = 0; t < intervals_.size(); ++t) {
-            net_.set_interval(t, site_of(t, intervals_[t].line), intervals_[t].interval);
+            const FiringInterval& interval = intervals_[t].interval;
+            net_.set_interval(t, site_of(t, intervals_[t].line), interval);
+            delayed.push_back(interval.low > 0 || interval.low_open);
         }
-        rank_transitions();
+        apply_tina_priorities(rankings_, delayed, net_);
         return net_.finish();
     }
 
 private:
     struct Timed {
         FiringInterval interval;
-        std::size_t line;
-    };
-    /// Every transition of `high` goes before every one of `low`.
-    struct Ranking {
-        std::vector<TransitionId> high, low;
         std::size_t line;
     };
 
@@ -250,7 +248,7 @@ private:
     }
 
     void read_priority() {
-        Ranking ranking{{}, {}, in_.line()};
+        TinaRanking ranking{{}, {}, in_.line()};
         const auto read_list = [&](std::vector<TransitionId>& list) {
             do list.push_back(transition());
             while (in_.at_name());
@@ -263,44 +261,12 @@ private:
         rankings_.push_back(std::move(ranking));
     }
 
-    /// Gives each transition the least priority that respects the partial order, from the bottom up.
-    void rank_transitions() {
-        const std::size_t count = intervals_.size();
-        std::vector<std::vector<std::size_t>> low_in(count);
-        std::vector<std::size_t> open_rankings(count);
-        std::vector<std::size_t> open_lows;
-        for (const Ranking& ranking : rankings_) {
-            for (const TransitionId t : ranking.low) low_in[t].push_back(open_lows.size());
-            for (const TransitionId t : ranking.high) ++open_rankings[t];
-            open_lows.push_back(ranking.low.size());
-        }
-        std::vector<TransitionId> ranked;  // in order of priority
-        for (TransitionId t = 0; t < count; ++t) {
-            if (open_rankings[t] == 0) ranked.push_back(t);
-        }
-        for (std::size_t next = 0; next < ranked.size(); ++next) {
-            const TransitionId low = ranked[next];
-            for (const std::size_t r : low_in[low]) {
-                if (--open_lows[r] > 0) continue;
-                for (const TransitionId high : rankings_[r].high) {
-                    net_.transition(high).priority = net_.transition(low).priority + 1;
-                    if (--open_rankings[high] == 0) ranked.push_back(high);
-                }
-            }
-        }
-        for (std::size_t r = 0; r < rankings_.size(); ++r) {
-            const Site site{rankings_[r].line, "the priorities"};
-            if (open_lows[r] > 0) net_.fail(site, "form a cycle");
-            net_.warn(site, "settle ties in a run only. Unlike TINA's, the graphs and plans ignore them");
-        }
-    }
-
     TinaScanner in_;
     NetImport net_;
     std::unordered_map<std::string, PlaceId> places_;
     std::unordered_map<std::string, TransitionId> transitions_;
     std::vector<Timed> intervals_;
-    std::vector<Ranking> rankings_;
+    std::vector<TinaRanking> rankings_;
 };
 
 }  // namespace

@@ -1,57 +1,7 @@
-#include "tests/io/nets/reading.hpp"
+#include "tests/io/nets/file_texts.hpp"
 
 namespace tokenrace::test {
 namespace {
-
-std::string pnml(const std::string& body) {
-    return "<pnml><net id='n'>" + body + "</net></pnml>";
-}
-
-std::string label(const std::string& tag, const std::string& text) {
-    return fmt::format("<{0}><text>{1}</text></{0}>", tag, text);
-}
-
-std::string pipe_label(const std::string& tag, const std::string& text) {
-    return fmt::format("<{0}><value>{1}</value></{0}>", tag, text);
-}
-
-std::string node(const std::string& tag, const std::string& id, const std::string& body = "") {
-    return fmt::format("<{0} id='{1}'>{2}</{0}>", tag, id, body);
-}
-
-std::string arc(const std::string& source, const std::string& target, const std::string& body = "") {
-    return fmt::format("<arc id='a' source='{}' target='{}'>{}</arc>", source, target, body);
-}
-
-std::string tool(const std::string& name, const std::string& body) {
-    return fmt::format("<toolspecific tool='{}' version='1'>{}</toolspecific>", name, body);
-}
-
-/// One place, one transition and one arc between them, on lines 1, 2 and 3.
-std::string small_net(const std::string& in_place, const std::string& in_transition,
-                      const std::string& in_arc, const std::string& more = "") {
-    return pnml(node("place", "p", in_place) + "\n" + node("transition", "t", in_transition) + "\n" +
-                arc("p", "t", in_arc) + more);
-}
-
-std::string gspn_timing(bool timed, const std::string& rate) {
-    return pipe_label("timed", timed ? "true" : "false") + pipe_label("rate", rate);
-}
-
-std::string mined(const std::string& type, const std::string& parameters, double weight = 1,
-                  int priority = 0) {
-    return tool("StochasticPetriNet",
-                fmt::format("<property key='distributionType'>{}</property><property "
-                            "key='distributionParameters'>{}</property>"
-                            "<property key='weight'>{}</property><property key='priority'>{}</property>",
-                            type, parameters, weight, priority));
-}
-
-std::string final_marking(const std::string& place, int tokens = 1) {
-    return fmt::format(
-        "<finalmarkings><marking><place idref='{}'><text>{}</text></place></marking></finalmarkings>", place,
-        tokens);
-}
 
 TEST_CASE("PNML: pages, references and parallel arcs make one flat net") {
     const LoadedModel loaded = load_text(pnml(
@@ -104,9 +54,9 @@ TEST_CASE("PNML: what would change the meaning is refused by name, with its line
              {small_net("<hlinitialMarking/>", "", ""), "f:1: place 'p' has colours"},
              {small_net(pipe_label("initialMarking", "Red,1"), "", pipe_label("inscription", "Red,0,Blue,1")),
               "f:3: the arc from 'p' to 't' has colours ('Blue' beside 'Red')"},
-             {small_net("", "", label("arctype", "reset")), "f:3: the arc from 'p' to 't' is a reset arc"},
              {small_net("", "", "<type value='stopwatch'/>"), "the type 'stopwatch'"},
-             {small_net("", "", pipe_label("inscription", "Default,#(p)")), "marking-dependent weight"},
+             {small_net(pipe_label("initialMarking", "Default,#(p)"), "", ""),
+              "marking-dependent initial marking"},
              {small_net("", label("condition", "x > 1"), ""), "f:2: transition 't' has a guard"},
              {small_net("", "<writeVariable>x</writeVariable>", ""), "data variables"},
              {small_net("", label("type", "xor"), ""), "the type 'xor'"},
@@ -164,17 +114,15 @@ TEST_CASE("PNML: nothing is dropped in silence") {
 
 TEST_CASE("PNML: timing that is beyond us leaves untimed inspect working") {
     for (const auto& [timing, cause] : std::vector<std::pair<std::string, std::string>>{
-             {gspn_timing(true, "2*#(p)"), "marking-dependent rate"},
-             {gspn_timing(true, "load"), "marking-dependent rate"},
-             {gspn_timing(false, "#(p)"), "marking-dependent weight"},
+             {gspn_timing(true, "2*#(q)"), "marking-dependent rate ('q', which is not a place"},
+             {gspn_timing(false, "Sin[#(p)]"), "marking-dependent weight"},
              {label("rate", "2"), "<rate> without <timed>"},
              {"<delay><interval closure='closed'><cn>1</cn><cn>2</cn></interval></delay>", "interval [1,2]"},
              {tool("WoPeD", "<time>5</time>"), "WoPeD service time"},
              {tool("Yasper", "<processingTime>" + label("mean", "1") + "</processingTime>"),
               "Yasper processing time"},
              {mined("GAMMA", "2;5;1"), "distribution GAMMA(2;5;1)"}}) {
-        const std::string text = small_net(label("initialMarking", "2"), timing, "",
-                                           "<definition name='load' expression='#(p)'/>");
+        const std::string text = small_net(label("initialMarking", "2"), timing, "");
         CHECK(call_on_text("inspect", text).json["markings"] == 3);
         CHECK_THROWS_WITH(call_on_text("simulate", text, {{"goal-deadlock", "true"}}),
                           mentions("f:2: transition 't'") && mentions(cause));

@@ -5,27 +5,11 @@
 #include "io/formats/dot_writer.hpp"
 #include "io/formats/model_writers.hpp"
 #include "io/text/files.hpp"
-#include "tests/io/nets/reading.hpp"
+#include "tests/io/nets/file_texts.hpp"
 #include "tests/support/random_net.hpp"
 
 namespace tokenrace::test {
 namespace {
-
-/// The places p, with one token, q and r. The nodes of the caller are on line 2.
-std::string project(const std::string& nodes, const std::string& edges = "", const std::string& pages = "") {
-    return "<project><gspn name='g'><nodes><place name='p' marking='1'/><place name='q'/><place "
-           "name='r'/>\n" +
-           nodes + "</nodes><edges>" + edges + "</edges></gspn>" + pages + "</project>";
-}
-
-std::string route(const std::string& from, const std::string& by, const std::string& to) {
-    return fmt::format("<arc tail='{0}' head='{1}' kind='INPUT'/><arc tail='{1}' head='{2}' kind='OUTPUT'/>",
-                       from, by, to);
-}
-
-Transition greatspn_transition(const std::string& attributes) {
-    return load_text(project("<transition name='t' " + attributes + "/>")).model.transitions.at(0);
-}
 
 Model retimed(const std::string& text, const Options& options) {
     Request request(convert_command().spec, {"f", "out.toml"});
@@ -33,13 +17,6 @@ Model retimed(const std::string& text, const Options& options) {
     Session session;
     session.sources["f"] = decode_source("f", text);
     return load_problem(request, session).net->model();
-}
-
-void check_round_trips(const Model& model) {
-    const std::string toml = write_toml(model);
-    CAPTURE(toml);
-    CHECK(load_text(toml).model == model);
-    CHECK(load_text(write_pnml(model)).model == model);
 }
 
 TEST_CASE("GreatSPN: delay is a rate, servers are infinite, and I[d] is a fixed delay") {
@@ -76,14 +53,13 @@ TEST_CASE("GreatSPN: what we do not model is named") {
     CHECK_THAT(refusal_of(project("<place name='s' domain='C'/>")), mentions("f:2: place 's' has colours"));
     CHECK_THAT(refusal_of(project("<place name='s' type='CONTINUOUS'/>")), mentions("continuous"));
     CHECK_THAT(refusal_of(project("<transition name='t' type='CONT'/>")), mentions("continuous"));
-    CHECK_THAT(refusal_of(project("<transition name='t' type='IMM' guard='#p > 1'/>")), mentions("a guard"));
+    CHECK_THAT(refusal_of(project("<transition name='t' type='IMM' priority='#p'/>")),
+               mentions("marking-dependent priority"));
     const std::string immediate = "<transition name='t' type='IMM'/>";
-    CHECK_THAT(refusal_of(project(immediate, "<arc tail='p' head='t' kind='INPUT' mult='#p'/>")),
-               mentions("marking-dependent weight"));
     CHECK_THAT(refusal_of(project(immediate, "<arc tail='p' head='t' kind='OUTPUT'/>")),
                mentions("from a transition to a place"));
     CHECK_THAT(refusal_of("|0|\n|\nf 0 1"), mentions("old .net format"));
-    for (const std::string timing : {"type='EXP' delay='2*#p'", "type='GEN' delay='Pareto[1, 2]'",
+    for (const std::string timing : {"type='EXP' delay='Factorial[#p]'", "type='GEN' delay='Pareto[1, 2]'",
                                      "type='GEN' delay='I[1]*0.5 + 0.5*I[2]'", "type='GEN' delay='I[#p]'"}) {
         CHECK_THAT(load_text(project("<transition name='t' " + timing + "/>")).timing_refusal,
                    mentions("f:2: transition 't' has"));
@@ -120,15 +96,6 @@ TEST_CASE("TINA: a net is the sum of its declarations") {
     CHECK(loaded.timing_refusal.empty());
     CHECK(load_text("tr\u00A0t a\u00A0b\t->").model == load_text("tr t a b ->").model);
     CHECK(call_on_text("plan", "tr t [3,3] p -> q\npl p (2)", {{"goal", "2*q"}}).json["makespan"] == 6);
-}
-
-TEST_CASE("TINA: priorities become ranks") {
-    const LoadedModel loaded = load_text("tr a\ntr b\ntr c\ntr d\npr a > b c\npr c < b");
-    std::vector<int> ranks;
-    for (const Transition& transition : loaded.model.transitions) ranks.push_back(transition.priority);
-    CHECK(ranks == std::vector{3, 2, 1, 1});
-    CHECK_THAT(warnings_of(loaded), mentions("f:5: the priorities settle ties"));
-    CHECK_THAT(refusal_of("pr a > b\npr b > a"), mentions("form a cycle"));
 }
 
 TEST_CASE("TINA: errors give the line") {
