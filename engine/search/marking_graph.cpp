@@ -1,5 +1,6 @@
 #include "engine/search/marking_graph.hpp"
 
+#include "engine/net/marking_expressions.hpp"
 #include "engine/support/interrupt.hpp"
 
 namespace tokenrace::core {
@@ -34,6 +35,14 @@ bool take_back(const Net& net, TransitionId t, Marking& marking) {
     return false;
 }
 
+/// Whether `t` may act otherwise, or not at all, once the places that grew from `before` to `after` grow on.
+bool notices_growth(const Net& net, TransitionId t, MarkingView before, MarkingView after) {
+    const auto grows = [&](PlaceId p) { return after[p] > before[p]; };
+    const TransitionExpressions* own = net.expressions(t);
+    return std::ranges::any_of(net.inhibitors(t), grows, &Arc::place) ||
+           (own != nullptr && (own->moves_tokens() || std::ranges::any_of(own->places_read(), grows)));
+}
+
 }  // namespace
 
 MarkingGraph::MarkingGraph(const Net& net, std::span<const TransitionId> transitions, std::size_t max_states)
@@ -64,7 +73,7 @@ void MarkingGraph::explore(std::size_t max_states) {
                 }
                 if (extent_ != Extent::complete) return;
             }
-            net.unfire(t, marking);
+            net.has_variable_changes() ? load(id, marking) : net.unfire(t, marking);
         }
         if (edges_ > edges_before) continue;
         ++deadlocks_;
@@ -74,7 +83,7 @@ void MarkingGraph::explore(std::size_t max_states) {
 }
 
 // Firings that lead to a larger marking can be repeated for ever (Karp and Miller, 1969), unless a place
-// that they add to inhibits one of them.
+// that they add to inhibits one of them or is read by its expressions.
 void MarkingGraph::look_for_pump(StateId id, MarkingView marking) {
     if (ancestors_compared_ > kFreeComparisons + store_.size() / 2) return;
     Marking before;
@@ -84,11 +93,8 @@ void MarkingGraph::look_for_pump(StateId id, MarkingView marking) {
         if (!std::ranges::equal(marking, before, std::greater_equal<>())) continue;
         std::vector<TransitionId> firings = path(ancestor, id);
         ancestors_compared_ += firings.size();
-        const auto grows = [&](const Arc& arc) { return marking[arc.place] > before[arc.place]; };
-        const auto will_be_inhibited = [&](TransitionId t) {
-            return std::ranges::any_of(net_->inhibitors(t), grows);
-        };
-        if (std::ranges::any_of(firings, will_be_inhibited)) continue;
+        const auto may_change = [&](TransitionId t) { return notices_growth(*net_, t, before, marking); };
+        if (std::ranges::any_of(firings, may_change)) continue;
         extent_ = Extent::unbounded;
         growing_ = most_grown(before, marking);
         pump_ = std::move(firings);
@@ -120,6 +126,25 @@ std::optional<std::vector<TransitionId>> MarkingGraph::way_into_deadlock() const
     return path(0, first_deadlock_);
 }
 
+std::vector<MarkingGraph::Edge> MarkingGraph::moves_by_target() const {
+    std::vector<Edge> edges;
+    Packer packer;
+    Marking before;
+    Marking after;
+    for (StateId id = 0; id < store_.size(); ++id) {
+        throw_if_interrupted();
+        load(id, before);
+        for (const TransitionId t : net_->moves()) {
+            if (!net_->enabled(t, before)) continue;
+            after = before;
+            net_->fire(t, after);
+            edges.push_back({id, store_.find(packer.clear().marking(after).bytes())});
+        }
+    }
+    std::ranges::sort(edges, {}, &Edge::to);
+    return edges;
+}
+
 MarkingGraph::Classes MarkingGraph::classify() const {
     const Net& net = *net_;
     Classes classes;
@@ -137,11 +162,22 @@ MarkingGraph::Classes MarkingGraph::classify() const {
         load(id, marking);
         if (net.is_goal(marking)) admit(id);
     }
+    // A variable arc cannot be taken back, and an expression must not see a marking that is never reached.
+    const std::vector<Edge> edges = net.has_expressions() ? moves_by_target() : std::vector<Edge>();
     Packer packer;
     while (!open.empty()) {
         throw_if_interrupted();
-        load(open.back(), marking);
+        const StateId id = open.back();
         open.pop_back();
+        if (net.has_expressions()) {
+            auto edge = std::ranges::lower_bound(edges, id, {}, &Edge::to);
+            for (; edge != edges.end() && edge->to == id; ++edge) {
+                load(edge->from, marking);
+                admit(edge->from);
+            }
+            continue;
+        }
+        load(id, marking);
         for (const TransitionId t : net.moves()) {
             if (!take_back(net, t, marking)) continue;
             admit(store_.find(packer.clear().marking(marking).bytes()));

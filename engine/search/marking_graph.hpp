@@ -41,10 +41,16 @@ public:
     [[nodiscard]] Classes classify() const;
 
 private:
+    struct Edge {
+        StateId from, to;
+    };
+
     void explore(std::size_t max_states);
     void look_for_pump(StateId id, MarkingView marking);
     /// From `ancestor` to `id`, along the tree of first discoveries.
     [[nodiscard]] std::vector<TransitionId> path(StateId ancestor, StateId id) const;
+    /// The edges of the moves, sorted by the marking that they lead to.
+    [[nodiscard]] std::vector<Edge> moves_by_target() const;
     void load(StateId id, Marking& marking) const {
         Unpacker(store_[id]).marking(net_->place_count(), marking);
     }

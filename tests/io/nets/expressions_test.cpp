@@ -108,6 +108,27 @@ TEST_CASE("guards, rates and weights read the marking before the firing") {
     CHECK(std::ranges::count(net.affected(0), 2) == 0);
 }
 
+TEST_CASE("the marking graph follows guards and variable arcs") {
+    // Up to 5 parts gather, and leave all at once while a lorry is left: 6 levels for each load so far.
+    const std::string lorries = R"(
+        places = { q = 0, lorry = 2, gone = 0 }
+        goal = { exactly = "10*gone" }
+        [transitions]
+        ship = { in = ["lorry", { q = "#q" }], out = { gone = "#q" }, delay = 1 }
+        arrive = { out = "q", guard = "#q < 5", delay = 1 })";
+    const Json graph = call_on_text("inspect", lorries).json;
+    CHECK(graph["unbounded"] == false);
+    CHECK(graph["markings"] == 6 * (1 + 6 + 11));
+    CHECK(graph["edges"] == 5 * (1 + 6 + 11) + 6 * (1 + 6));
+    CHECK(graph["legal"] == 6 + 6 + 1);
+
+    const std::string source = "places = { q = 0, open = 1 }\ntransitions.t = { out = 'q', guard = ";
+    CHECK(call_on_text("inspect", source + "'#open > 0' }").json["unbounded"] == true);
+    // The guard is undefined at q = 0, which is never reached.
+    const std::string ratio = "places.q = 1\ntransitions.t = { out = 'q', guard = '3/#q > 1' }";
+    CHECK(call_on_text("inspect", ratio, {{"goal", "3*q"}}).json["legal"] == 3);
+}
+
 TEST_CASE("a bad value names the transition and the marking") {
     const Net net(load_text(kDepot).model);
     CHECK_THROWS_WITH(net.weight(3, Marking{0, 0, 0, 2, 7}),
