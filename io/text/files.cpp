@@ -10,10 +10,12 @@
 #include <atomic>
 #include <cerrno>
 #include <charconv>
+#include <climits>
 #include <cstdio>
 #include <iostream>
 #include <system_error>
 
+#include "engine/support/interrupt.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
@@ -22,6 +24,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kMostLinks = 40;  // as in Linux
+/// How long a pipe may stay full after Ctrl-C, which still lets a partial result through to a live reader.
+constexpr int kGraceMilliseconds = 1000;
 
 class Descriptor {
 public:
@@ -41,12 +45,19 @@ private:
 /// False, with `errno` set, when that fails or `descriptor` is the -1 of a failed open.
 bool write_all(int descriptor, std::string_view bytes) {
     while (descriptor >= 0 && !bytes.empty()) {
-        const ssize_t count = ::write(descriptor, bytes.data(), bytes.size());
+        pollfd ready{descriptor, POLLOUT, 0};
+        const bool is_stopping = interrupt_requested.load();
+        if (is_stopping && ::poll(&ready, 1, kGraceMilliseconds) == 0) {
+            errno = EINTR;
+            return false;
+        }
+        // A pipe that is ready takes PIPE_BUF bytes without blocking.
+        const std::string_view part = is_stopping ? bytes.substr(0, PIPE_BUF) : bytes;
+        const ssize_t count = ::write(descriptor, part.data(), part.size());
         if (count >= 0) {
             bytes.remove_prefix(static_cast<std::size_t>(count));
         } else if (errno == EAGAIN) {  // an inherited pipe may be non-blocking
-            pollfd ready{descriptor, POLLOUT, 0};
-            ::poll(&ready, 1, -1);
+            ::poll(&ready, 1, kGraceMilliseconds);
         } else if (errno != EINTR) {
             return false;
         }
@@ -55,6 +66,7 @@ bool write_all(int descriptor, std::string_view bytes) {
 }
 
 [[noreturn]] void throw_file_error(const fs::path& path, std::string_view verb, int code) {
+    if (code == EINTR && interrupt_requested.load()) throw Interrupted();
     throw InputError(
         fmt::format("{}: cannot {} it: {}", path.string(), verb, std::generic_category().message(code)));
 }
@@ -132,7 +144,7 @@ std::string read_file(const fs::path& path, std::size_t most_bytes) {
     for (;;) {
         const ssize_t count = ::read(file.number(), buffer.data(), buffer.size());
         if (count == 0) return bytes;
-        if (count < 0 && errno != EINTR) throw_file_error(path, "read", errno);
+        if (count < 0 && (errno != EINTR || interrupt_requested.load())) throw_file_error(path, "read", errno);
         if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
         if (bytes.size() > most_bytes) {
             throw InputError(
