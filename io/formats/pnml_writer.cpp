@@ -8,6 +8,7 @@
 #include "io/formats/model_writers.hpp"
 #include "io/formats/pnml_parts.hpp"
 #include "io/formats/written_fields.hpp"
+#include "io/text/strings.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -34,6 +35,10 @@ void add_terms(XmlNode list, const std::vector<Arc>& terms) {
     }
 }
 
+bool empties_place(const VariableArc& input, const Model& model) {
+    return input.weight == "#" + quoted_name(model.places[input.place].name);
+}
+
 /// Writes the arcs of one transition after another.
 class PnmlArcWriter {
 public:
@@ -49,7 +54,7 @@ public:
         for (const auto& [p, weight] : transition.reads)
             flows[p].read = std::max<std::int64_t>(flows[p].read, weight);
         for (const VariableArc& arc : variable.inputs) {
-            const bool empties = arc.weight == "#" + quoted_name(model_->places[arc.place].name);
+            const bool empties = empties_place(arc, *model_);
             flows[arc.place].is_emptied = empties;
             write_variable(arc, ArcKind::input, empties ? "reset" : "");
         }
@@ -111,6 +116,37 @@ private:
 };
 
 }  // namespace
+
+std::vector<std::string> pnml_caveats(const Model& model) {
+    std::vector<std::string> caveats;
+    const auto add_if = [&](const auto& applies, std::string_view sentence) {
+        const auto found = std::ranges::find_if(model.transitions, applies);
+        if (found != model.transitions.end())
+            caveats.push_back(fmt::format(fmt::runtime(sentence), shortened(found->name)));
+    };
+    const auto is_reset = [&](const VariableArc& input) { return empties_place(input, model); };
+    add_if(
+        [&](const Transition& t) {
+            return !t.inhibitors.empty() || std::ranges::any_of(t.expressions.inputs, is_reset);
+        },
+        "inhibitor and reset arcs, as at '{}', are an extension of PNML. Check that the other tool knows "
+        "them");
+    add_if(
+        [](const Transition& t) {
+            return std::ranges::any_of(t.inhibitors, [](const Arc& arc) { return arc.weight > 1; });
+        },
+        "pm4py ignores the weight of an inhibitor arc, as at '{}', and blocks at one token");
+    add_if([](const Transition& t) { return !t.expressions.guard.empty(); },
+           "other tools do not see guards, such as that of '{}'");
+    add_if(
+        [&](const Transition& t) {
+            const Expressions& arcs = t.expressions;
+            return !std::ranges::all_of(arcs.inputs, is_reset) || !arcs.outputs.empty() ||
+                   !arcs.reads.empty() || !arcs.inhibitors.empty();
+        },
+        "other tools give weight 1 to an arc whose weight reads the marking, as at '{}'");
+    return caveats;
+}
 
 std::string write_pnml(const Model& model) {
     pugi::xml_document document;

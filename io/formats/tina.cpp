@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <unordered_map>
 
 #include "engine/support/limits.hpp"
@@ -66,10 +67,11 @@ public:
         source_->fail(line_, "a name in braces is not closed");
     }
 
-    /// Digits, then K for thousands or M for millions.
+    /// Digits, then perhaps one of K, M, G, T, P and E for a power of a thousand.
     double number() {
         std::string_view digits = word();
-        const double scale = digits.ends_with('K') ? 1e3 : digits.ends_with('M') ? 1e6 : 1;
+        const std::size_t prefix = std::string_view("KMGTPE").find(digits.empty() ? ' ' : digits.back());
+        const double scale = prefix == std::string_view::npos ? 1 : std::pow(1e3, prefix + 1);
         if (scale > 1) digits.remove_suffix(1);
         const auto value = parse_number(digits);
         if (!value || digits.find_first_not_of("0123456789") != std::string_view::npos) {

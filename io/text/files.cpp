@@ -144,7 +144,8 @@ std::string read_file(const fs::path& path, std::size_t most_bytes) {
     for (;;) {
         const ssize_t count = ::read(file.number(), buffer.data(), buffer.size());
         if (count == 0) return bytes;
-        if (count < 0 && (errno != EINTR || interrupt_requested.load())) throw_file_error(path, "read", errno);
+        if (count < 0 && (errno != EINTR || interrupt_requested.load()))
+            throw_file_error(path, "read", errno);
         if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
         if (bytes.size() > most_bytes) {
             throw InputError(

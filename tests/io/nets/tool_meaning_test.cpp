@@ -174,6 +174,11 @@ TEST_CASE("ProM: version 0.1 and the module are its own") {
     CHECK(wrapped.goal == Goal{Goal::Kind::exactly, {{0, 2}}});
 }
 
+TEST_CASE("TINA: letters multiply by powers of a thousand") {
+    CHECK(load_text("pl p (2G)").model.places[0].tokens == 2'000'000'000);
+    CHECK_THAT(refusal_of("pl p (1T)"), mentions("past the limit"));
+}
+
 TEST_CASE("TINA: priorities are a partial order") {
     const std::string rivals = "pl p (1)\npr a > b\n";
     for (const std::string interval : {"", "[2,2]"}) {

@@ -6,6 +6,7 @@
 #include <pugixml.hpp>
 
 #include "engine/net/check.hpp"
+#include "engine/support/interrupt.hpp"
 #include "io/formats/dot_writer.hpp"
 #include "tests/io/nets/file_texts.hpp"
 
@@ -42,6 +43,19 @@ TEST_CASE("pm4py sees inhibitor, read and reset arcs, and an exact goal") {
     mixed.transitions[0].expressions.inputs = {{1, "#b"}};
     CHECK(seen_by_pm4py(mixed) == Lines{"p1>t0 1reset", "p0>t0 3", "t0>p0 7"});
     check_round_trips(mixed);
+}
+
+TEST_CASE("what other tools miss in our PNML is said") {
+    const auto caveats = [](const std::string& fields) {
+        const Model model = load_text("places = { a = 1, b = 0 }\ntransitions.t = { " + fields + " }").model;
+        return fmt::format("{}", fmt::join(pnml_caveats(model), "\n"));
+    };
+    CHECK(caveats("in = 'a', read = 'b', rate = '#a'").empty());
+    CHECK_THAT(caveats("inhibit = 'b'"), mentions("an extension") && !mentions("pm4py"));
+    CHECK_THAT(caveats("inhibit = '2*b'"), mentions("pm4py ignores the weight"));
+    CHECK_THAT(caveats("in = { a = '#a' }"), mentions("an extension") && !mentions("weight 1"));
+    CHECK_THAT(caveats("in = { a = '#b' }"), mentions("weight 1"));
+    CHECK_THAT(caveats("guard = '#a > #b'"), mentions("guards, such as that of 't'"));
 }
 
 TEST_CASE("expressions are written to PNML and DOT") {
@@ -91,6 +105,10 @@ TEST_CASE("a pipe or an open stream is written in place") {
     std::string received(8, '\0');
     received.resize(::read(reader, received.data(), received.size()));
     CHECK(received == "sent");
+    interrupt_requested = true;
+    CHECK_NOTHROW(write_file(pipe, "a partial result"));
+    CHECK_THROWS_AS(write_file(pipe, std::string(1 << 21, 'x')), Interrupted);  // nobody empties the pipe
+    interrupt_requested = false;
     ::close(reader);
 
     const std::string log = folder.write("log", "before\n");
