@@ -45,8 +45,8 @@ set_source_files_properties(${PROJECT_SOURCE_DIR}/engine/support/version.cpp PRO
 
 # Only these kernels may use wider instructions; the program asks the processor before it calls one.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    set_source_files_properties(${PROJECT_SOURCE_DIR}/sim/race/kernel_avx2.cpp PROPERTIES
+    set_source_files_properties(${PROJECT_SOURCE_DIR}/sim/lanes/kernel_avx2.cpp PROPERTIES
         COMPILE_OPTIONS -mavx2 SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
-    set_source_files_properties(${PROJECT_SOURCE_DIR}/sim/race/kernel_avx512.cpp PROPERTIES
+    set_source_files_properties(${PROJECT_SOURCE_DIR}/sim/lanes/kernel_avx512.cpp PROPERTIES
         COMPILE_OPTIONS "-mavx512f;-mavx512dq" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 endif()

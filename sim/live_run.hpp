@@ -3,9 +3,7 @@
 
 #include <optional>
 
-#include "engine/policy/aged_state.hpp"
-#include "sim/race_order.hpp"
-#include "sim/simulator.hpp"
+#include "sim/net/net_run.hpp"
 
 namespace tokenrace::core {
 
@@ -26,20 +24,12 @@ public:
     void observe(TransitionId t, Time time);
 
     [[nodiscard]] const Advice& advice() const { return advice_; }
-    [[nodiscard]] Time now() const { return now_; }
+    [[nodiscard]] Time now() const { return run_.now(); }
 
 private:
     void check(TransitionId t, Time time) const;
-    [[nodiscard]] Advice advise(const AgedState& state, TransitionId last, Time now, Notes& notes);
 
-    const Net* net_;
-    std::unique_ptr<Controller> controller_;
-    std::uint64_t seed_;
-    AgedCalendar calendar_;
-    RaceOrder race_;
-    AgedState state_;
-    Notes notes_;
-    Time now_ = 0;
+    NetRun run_;
     Advice advice_;
 };
 

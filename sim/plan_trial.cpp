@@ -2,10 +2,28 @@
 
 #include <utility>
 
-#include "sim/plant.hpp"
+#include "sim/laws.hpp"
+#include "sim/net/net_run.hpp"
 
 namespace tokenrace::core {
 namespace {
+
+/// Names the steps of a plan one after another, and gives up at one that is not a move.
+class PlanReader final : public Controller {
+public:
+    PlanReader(const Net& net, const Schedule& plan) : net_(&net), plan_(&plan) {}
+
+    Decision decide(const Situation& /*situation*/, Notes& notes) override {
+        notes.resize(1);
+        const auto step = static_cast<std::size_t>(notes[0]++);
+        if (step == plan_->size() || !net_->is_move((*plan_)[step].transition)) return {kNoTransition, true};
+        return {(*plan_)[step].transition};
+    }
+
+private:
+    const Net* net_;
+    const Schedule* plan_;
+};
 
 class PlanTrial final : public Simulator {
 public:
@@ -14,7 +32,7 @@ public:
           plan_(std::move(plan)),
           waits_(waits),
           seed_(seed),
-          plant_(*net_, Memory::keep) {}
+          run_(net_, std::make_shared<PlanReader>(*net_, plan_), {.max_firings = plan_.size() + 1}) {}
 
     void run(std::uint64_t first, std::span<RunResult> results) override {
         for (RunResult& result : results) result = attempt(first++);
@@ -27,19 +45,17 @@ public:
 
 private:
     RunResult attempt(std::uint64_t number) {
-        const Stream stream(seed_, number);
         const std::size_t done =
-            waits_ == PlanWaits::fixed ? steps_as_planned(stream) : steps_at_random(stream);
+            waits_ == PlanWaits::fixed ? steps_as_planned(number) : steps_at_random(Stream(seed_, number));
         if (done < plan_.size()) return {Outcome::cut_off, true, 0, 0, done};
         return {Outcome::reached, false, 0, makespan(plan_), done};
     }
 
-    std::size_t steps_as_planned(Stream stream) {
-        plant_.start(stream);
-        const auto is_disturbed = [&](const Firing& step) {
-            return !net_->is_move(step.transition) || plant_.step(step.transition) != step.transition;
-        };
-        return std::ranges::find_if(plan_, is_disturbed) - plan_.begin();
+    std::size_t steps_as_planned(std::uint64_t number) {
+        run_.start(seed_, number);
+        while (run_.step(kNever) && !run_.result().deviated) {
+        }
+        return run_.firings() - (run_.result().deviated ? 1 : 0);
     }
 
     std::size_t steps_at_random(Stream stream) {
@@ -61,7 +77,7 @@ private:
     Schedule plan_;
     PlanWaits waits_;
     std::uint64_t seed_;
-    Plant plant_;
+    NetRun run_;
     Marking marking_;
 };
 

@@ -38,6 +38,9 @@ struct Tuning {
     std::size_t cache_bytes = std::size_t{128} << 20;    ///< For each thread. Changes speed only.
 };
 
+/// What a net's simulator sums as its totals, for `Usage` to read.
+enum class Gather : std::uint8_t { nothing, usage, usage_and_work };
+
 struct RunOptions {
     std::uint64_t seed = 1;
     Memory memory = Memory::keep;
@@ -45,6 +48,10 @@ struct RunOptions {
     Time max_time = kNever;
     std::size_t max_states = kDefaultMaxStates;
     Tuning tuning;
+    /// These runs are compared with others of the same seed, and must meet the same luck. That rules out the
+    /// lanes, in which all transitions draw from one stream.
+    bool paired = false;
+    Gather gather = Gather::nothing;
 };
 
 /// Run number i depends on the net, the options and i alone. One object serves one thread.

@@ -49,6 +49,9 @@ public:
     /// simulator may then replay them without asking.
     [[nodiscard]] virtual bool is_replayable() const { return false; }
 
+    /// A replayable controller may also read the situation's seed modulo this, at a run's first decision.
+    [[nodiscard]] virtual std::uint32_t variants() const { return 1; }
+
     /// For a replayable controller: a divisor g of the net's quantum, such that it reads the remaining times
     /// only by comparing them, plus multiples of g, with each other and with multiples of g. One decision
     /// then serves all states alike in that sense. 0 when there is no such g.

@@ -19,41 +19,47 @@ constexpr std::uint64_t kLeastFiringLimit = 2000;
 constexpr std::size_t kFuturesInBatch = 8;
 /// In standard errors: how far behind the leader an option is dropped.
 constexpr double kErrorsToDrop = 2;
-/// In standard errors: the gain for which the present course is given up, unless a coin had decided it.
+/// In standard errors: the gain for which the present action is given up, unless a coin had decided it.
 constexpr double kErrorsToSwitch = 1;
 
+/// Runs that replay decisions fall into this many groups, each with futures of its own. An unlucky estimate is
+/// then the fate of one group, and not of every run.
+constexpr std::uint32_t kRolloutVariants = 16;
+
 /// What a run has decided so far. It travels in the notes.
-struct Resolve {
+struct RolloutNotes {
+    std::int64_t seed = 0;  // the run's own, or its group's
     std::int64_t choices = 0;          // keeps a state that comes again from getting the same random numbers
     std::vector<TransitionId> vetted;  // moves whose options were weighed since the last move fired
-    Course course;
+    Action action;
 
     void read(const Notes& notes) {
         auto next = notes.begin();
         const auto take = [&] { return next == notes.end() ? 0 : *next++; };
+        seed = take();
         choices = take();
-        course.idle_waits = take();
+        action.idle_waits = take();
         vetted.resize(take());
         for (TransitionId& t : vetted) t = static_cast<TransitionId>(take());
-        course.holds.resize(take());
-        for (HeldMove& hold : course.holds)
+        action.holds.resize(take());
+        for (HeldMove& hold : action.holds)
             hold = {static_cast<TransitionId>(take()), static_cast<TransitionId>(take()), take() != 0};
-        course.base_notes.assign(next, notes.end());
+        action.base_notes.assign(next, notes.end());
     }
 
     void write(Notes& notes) const {
-        notes.assign({choices, course.idle_waits, std::ssize(vetted)});
+        notes.assign({seed, choices, action.idle_waits, std::ssize(vetted)});
         notes.insert(notes.end(), vetted.begin(), vetted.end());
-        notes.push_back(std::ssize(course.holds));
-        for (const HeldMove& hold : course.holds)
+        notes.push_back(std::ssize(action.holds));
+        for (const HeldMove& hold : action.holds)
             notes.insert(notes.end(), {hold.move, hold.in_favour_of, hold.lasting ? 1 : 0});
-        notes.insert(notes.end(), course.base_notes.begin(), course.base_notes.end());
+        notes.insert(notes.end(), action.base_notes.begin(), action.base_notes.end());
     }
 };
 
 /// One way to go on, and the cost of each of its futures.
-struct Contender {
-    Course course;
+struct Candidate {
+    Action action;
     double errors_to_win = 0;
     std::vector<double> costs;
 };
@@ -64,7 +70,7 @@ struct Excess {
 };
 
 /// How much more `a` costs than `b`, over the futures that both have.
-Excess excess_of(const Contender& a, const Contender& b) {
+Excess excess_of(const Candidate& a, const Candidate& b) {
     const std::size_t count = std::min(a.costs.size(), b.costs.size());
     const auto samples = static_cast<double>(count);
     Excess excess;
@@ -81,7 +87,7 @@ public:
                       const RolloutOptions& options)
         : net_(&net),
           options_(options),
-          foresight_(net, options.memory, base ? base() : nullptr),
+          futures_(net, options.memory, base ? base() : nullptr),
           pilot_firings_(pilot.most_firings),
           max_firings_(std::max(kLongestFuture * pilot.most_firings, kLeastFiringLimit)) {
         if (pilot.reached < 1) prospects_.emplace(net, kDefaultMaxStates);
@@ -95,84 +101,87 @@ public:
             prospects_->aided().reaches_goal(situation.state.marking, Effort::glance) == Verdict::no) {
             return {kNoTransition, true};
         }
-        resolve_.read(notes);
+        noted_.read(notes);
+        if (notes.empty())
+            noted_.seed = static_cast<std::int64_t>(is_replayable() ? situation.seed % kRolloutVariants : situation.seed);
         if (situation.last != kNoTransition) {
-            policy().release(situation, resolve_.course);
-            if (net_->is_move(situation.last)) resolve_.vetted.clear();
+            policy().release(situation, noted_.action);
+            if (net_->is_move(situation.last)) noted_.vetted.clear();
         }
         const std::uint64_t seed = seed_for(situation);
         Decision decision = follow(situation, seed);
-        // A new course may name another move, which is a choice of its own.
-        while (std::ranges::count(resolve_.vetted, decision.transition) == 0 &&
-               list_contenders(situation, decision.transition)) {
-            resolve_.vetted.push_back(decision.transition);
-            const Course& best = contenders_[weigh(situation, derive_seed(seed, resolve_.choices++))].course;
-            if (best.holds == resolve_.course.holds) break;
-            resolve_.course.holds = best.holds;
+        // A new action may name another move, which is a choice of its own.
+        while (std::ranges::count(noted_.vetted, decision.transition) == 0 &&
+               list_candidates(situation, decision.transition)) {
+            noted_.vetted.push_back(decision.transition);
+            const Action& best = candidates_[weigh(situation, derive_seed(seed, noted_.choices++))].action;
+            if (best.holds == noted_.action.holds) break;
+            noted_.action.holds = best.holds;
             decision = follow(situation, seed);
             if (!best.holds.empty() && best.holds.back().in_favour_of == decision.transition) {
-                resolve_.vetted.push_back(decision.transition);
+                noted_.vetted.push_back(decision.transition);
             }
         }
-        resolve_.course = followed_;
-        resolve_.write(notes);
+        noted_.action = followed_;
+        noted_.write(notes);
         return decision;
     }
 
     [[nodiscard]] bool is_replayable() const override {
-        const Controller* base = foresight_.policy().base();
+        const Controller* base = futures_.policy().base();
         return (base == nullptr || base->is_replayable()) && !ages_matter(*net_);
     }
+    [[nodiscard]] std::uint32_t variants() const override { return kRolloutVariants; }
 
 private:
-    CoursePolicy& policy() { return foresight_.policy(); }
+    HoldPolicy& policy() { return futures_.policy(); }
 
-    /// From what the controller sees, and nothing else: runs that are alike so far share their decisions.
+    /// From what the controller sees, and nothing else: runs of a group that are alike so far share their decisions.
     [[nodiscard]] std::uint64_t seed_for(const Situation& situation) const {
-        std::uint64_t seed = derive_seed(options_.seed, resolve_.choices);
+        std::uint64_t seed = derive_seed(derive_seed(options_.seed, noted_.seed), noted_.choices);
         for (const Clock& clock : situation.state.clocks)
             seed = derive_seed(seed + clock.transition, clock.remaining);
         return seed;
     }
 
-    /// The decision of the present course. Leaves that as it is, and its successor in `followed_`.
+    /// The decision of the present action. Leaves that as it is, and its successor in `followed_`.
     Decision follow(const Situation& situation, std::uint64_t seed) {
-        followed_ = resolve_.course;
+        followed_ = noted_.action;
         policy().reseed(seed);
         return policy().decide(situation, followed_);
     }
 
-    /// The present course comes first. False when there is no other.
-    bool list_contenders(const Situation& situation, TransitionId move) {
+    /// The present action comes first. False when there is no other.
+    bool list_candidates(const Situation& situation, TransitionId move) {
         const TimedState& state = situation.state;
-        const Course& present = resolve_.course;
+        const Action& present = noted_.action;
         const bool is_race = policy().base() == nullptr;
         const bool is_contested = move != kNoTransition && policy().is_contested(move);
         if (!is_contested && present.holds.empty()) return false;
-        contenders_.clear();
-        const auto add = [&](Course course, double errors_to_win) {
-            const auto is_same = [&](const Contender& other) { return other.course.holds == course.holds; };
-            if (std::ranges::none_of(contenders_, is_same))
-                contenders_.push_back({std::move(course), errors_to_win});
+        candidates_.clear();
+        const auto add = [&](Action action, double errors_to_win) {
+            const auto is_same = [&](const Candidate& other) { return other.action.holds == action.holds; };
+            if (std::ranges::none_of(candidates_, is_same))
+                candidates_.push_back({std::move(action), errors_to_win});
         };
         const auto favouring = [&](TransitionId favourite) {
-            Course course = present;
-            std::erase_if(course.holds, [&](const HeldMove& hold) {
+            Action action = present;
+            std::erase_if(action.holds, [&](const HeldMove& hold) {
                 return hold.move == favourite || (!hold.lasting && policy().are_rivals(hold.move, favourite));
             });
             state.for_each_move([&](TransitionId t, Time) {
                 if (t != favourite && policy().are_rivals(t, favourite) &&
-                    std::ranges::count(course.holds, t, &HeldMove::move) == 0) {
-                    course.holds.push_back({t, favourite});
+                    std::ranges::count(action.holds, t, &HeldMove::move) == 0) {
+                    action.holds.push_back({t, favourite});
                 }
             });
-            return course;
+            return action;
         };
         const auto holding = [&](HeldMove hold) {
-            Course course = present;
-            std::erase_if(course.holds, [&](const HeldMove& other) { return other.move == hold.move; });
-            course.holds.push_back(hold);
-            return course;
+            Action action = present;
+            std::erase_if(action.holds, [&](const HeldMove& other) { return other.move == hold.move; });
+            action.holds.push_back(hold);
+            return action;
         };
         add(is_contested && is_race && has_tied_rival(state, move) ? favouring(move) : present, 0);
         state.for_each_move([&](TransitionId t, Time wait) {
@@ -190,7 +199,7 @@ private:
             for (const bool lasting : {false, true})
                 add(holding({move, kNoTransition, lasting}), kErrorsToSwitch);
         }
-        return contenders_.size() > 1;
+        return candidates_.size() > 1;
     }
 
     bool has_tied_rival(const TimedState& state, TransitionId move) {
@@ -209,8 +218,8 @@ private:
         std::uint64_t limit = max_firings_;
         std::size_t kept = 0;
         for (const std::size_t i : living) {
-            const Future future = foresight_.simulate(situation, contenders_[i].course, seed, limit);
-            contenders_[i].costs.push_back(future.reached ? future.duration : cost_of_miss_);
+            const Future future = futures_.simulate(situation, candidates_[i].action, seed, limit);
+            candidates_[i].costs.push_back(future.reached ? future.duration : cost_of_miss_);
             spent += future.firings;
             if (future.cut_off && limit < max_firings_) continue;
             if (kept == 0 && future.reached)
@@ -221,9 +230,9 @@ private:
         return spent;
     }
 
-    /// Simulates the contenders on common random numbers, dropping those that fall behind. Returns the best.
+    /// Simulates the candidates on common random numbers, dropping those that fall behind. Returns the best.
     std::size_t weigh(const Situation& situation, std::uint64_t seed) {
-        std::vector<std::size_t> living(contenders_.size());
+        std::vector<std::size_t> living(candidates_.size());
         std::iota(living.begin(), living.end(), 0);
         std::uint64_t spent = 0;
         for (std::uint64_t sample = 0;
@@ -232,7 +241,7 @@ private:
             if (++sample % kFuturesInBatch != 0) continue;
             const std::size_t leader = leader_of(living);
             std::erase_if(living, [&](std::size_t i) {
-                const Excess excess = excess_of(contenders_[i], contenders_[leader]);
+                const Excess excess = excess_of(candidates_[i], candidates_[leader]);
                 // A lead that has never varied may just not have met its rare failure yet.
                 if (excess.mean > 0 && excess.error <= 1e-9 * excess.mean) return false;
                 return i != leader && excess.mean >= kErrorsToDrop * excess.error;
@@ -241,24 +250,24 @@ private:
         return leader_of(living);
     }
 
-    /// The least mean cost, with each one's handicap against the present course. The first among equals.
+    /// The least mean cost, with each one's handicap against the present action. The first among equals.
     [[nodiscard]] std::size_t leader_of(std::span<const std::size_t> living) const {
         return *std::ranges::min_element(living, {}, [&](std::size_t i) {
-            const Excess excess = excess_of(contenders_[i], contenders_[living.front()]);
-            return excess.mean + (living.front() == 0 ? contenders_[i].errors_to_win * excess.error : 0);
+            const Excess excess = excess_of(candidates_[i], candidates_[living.front()]);
+            return excess.mean + (living.front() == 0 ? candidates_[i].errors_to_win * excess.error : 0);
         });
     }
 
     const Net* net_;
     RolloutOptions options_;
-    Foresight foresight_;
+    FutureSimulator futures_;
     std::uint64_t pilot_firings_;
     std::uint64_t max_firings_;
     double cost_of_miss_ = 0;
     std::optional<Prospects> prospects_;  // only where the base is known to miss the goal
-    Resolve resolve_;
-    Course followed_;
-    std::vector<Contender> contenders_;
+    RolloutNotes noted_;
+    Action followed_;
+    std::vector<Candidate> candidates_;
 };
 
 }  // namespace

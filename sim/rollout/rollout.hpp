@@ -1,7 +1,7 @@
 // The rollout controller, as docs/policies.md describes it.
 #pragma once
 
-#include "sim/rollout/foresight.hpp"
+#include "sim/rollout/futures.hpp"
 
 namespace tokenrace::core {
 

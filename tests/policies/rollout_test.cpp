@@ -72,8 +72,8 @@ TEST_CASE("rollout's runs obey the rules, and do not depend on the runs before t
 }
 
 TEST_CASE("rollout cannot foresee the plant's luck") {
-    // Two doors, each right with probability 1/2. A controller that shared the plant's stream would always
-    // win.
+    // Two doors, each right with probability 1/2. A controller that shares the plant's streams wins
+    // whenever either is right.
     const Net net = net_from(R"toml(format = 1
         [places]
         start = 1
@@ -91,26 +91,44 @@ TEST_CASE("rollout cannot foresee the plant's luck") {
         [goal]
         at_least = "done"
     )toml");
-    CHECK(sample_runs(net, rollouts_on_race(net, {.samples = 1}), 2500).reached == Approx(0.5).margin(0.05));
+    const TimedState start = fresh_state(net, net.initial_marking());
+    FutureSimulator futures(net, Memory::keep, nullptr);
+    const Pilot pilot{1, 1, 2};
+    constexpr int kSeeds = 1500;
+    double seer = 0;
+    double rollout = 0;
+    for (std::uint64_t seed = 0; seed < kSeeds; ++seed) {
+        NetRun run(net, nullptr, {seed});
+        run.choose(futures.simulate({start}, {{{1}}}, seed, 10).reached ? 0 : 1);
+        seer += finish_run(run, nullptr, nullptr).outcome == Outcome::reached ? 1.0 / kSeeds : 0;
+        // The worst case: the rollouts are given the very seed of the plant.
+        NetRun fair(net, make_rollout_controller(net, {}, pilot, {.seed = seed, .samples = 1}), {seed});
+        rollout += finish_run(fair, nullptr, nullptr).outcome == Outcome::reached ? 1.0 / kSeeds : 0;
+    }
+    const double margin = 5 * 0.5 / std::sqrt(kSeeds);
+    CHECK(seer == Approx(0.75).margin(margin));
+    CHECK(rollout == Approx(0.5).margin(margin));
 }
 
-TEST_CASE("the race's ties follow the weights of the highest priority") {
+TEST_CASE("an unlucky estimate of rollout is not shared by every run") {
+    // With one future for each option, the worse route looks better 40% of the time.
     const Net net = net_from(R"toml(format = 1
-        [places]
-        p = 1
+        places = { start = 1, on_good = 0, on_bad = 0, done = 0 }
+        goal.at_least = "done"
         [transitions]
-        light = { in = "p", out = "p", weight = 1, priority = 2 }
-        heavy = { in = "p", out = "p", weight = 3, priority = 2 }
-        low = { in = "p", out = "p", weight = 9 }
-        late = { in = "p", out = "p", delay = 1, priority = 3 }
+        good = { in = "start", out = "on_good" }
+        bad = { in = "start", out = "on_bad" }
+        end_good = { in = "on_good", out = "done", rate = 3 }
+        end_bad = { in = "on_bad", out = "done", rate = 2 }
     )toml");
-    RaceOrder race(net);
-    const TimedState state = fresh_state(net, net.initial_marking());
-    std::array<double, 4> shares{};
-    for (int i = 0; i < 10'000; ++i)
-        shares.at(race.choose(state, [](TransitionId) { return false; })) += 1e-4;
-    CHECK(shares[0] == Approx(0.25).margin(5 * std::sqrt(0.25 * 0.75 / 10'000)));
-    CHECK(shares[2] + shares[3] == 0);
+    NetRun run(net, rollouts_on_race(net, {.samples = 1})(), {});
+    std::array<int, 2> taken{};
+    for (std::uint64_t number = 0; number < 200; ++number) {
+        run.start(1, number);
+        ++taken.at(run.advice());
+    }
+    CHECK(taken[0] > 20);
+    CHECK(taken[1] > 20);
 }
 
 }  // namespace tokenrace::test

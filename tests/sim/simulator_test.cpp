@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "engine/control/mpc.hpp"
-#include "sim/race/lane_net.hpp"
+#include "sim/lanes/lane_net.hpp"
 #include "tests/reference/checker.hpp"
 #include "tests/reference/plain_simulator.hpp"
 #include "tests/support/catch.hpp"

@@ -6,8 +6,7 @@
 #include "commands/controllers/choice.hpp"
 #include "engine/search/prospects.hpp"
 #include "sim/batch.hpp"
-#include "sim/plant.hpp"
-#include "sim/race_order.hpp"
+#include "sim/net/net_run.hpp"
 #include "tests/engine/shop/fixtures.hpp"
 #include "tests/reference/checker.hpp"
 #include "tests/support/random_net.hpp"
@@ -88,21 +87,13 @@ TEST_CASE("on random nets the plan controller ends short of the goal only when i
         CAPTURE(seed);
         const auto book = book_for(Net(random_model(seed)));
         const Net& net = book->plant();
-        const auto controller = make_plan_controller(book);
         Prospects prospects(net, 10'000);
-        Plant plant(net, Memory::keep);
-        plant.start(Stream(seed));
-        Notes notes;
+        NetRun plant(net, make_plan_controller(book), {.seed = seed, .max_firings = 200});
         Schedule run;
-        for (TransitionId last = kNoTransition; !net.is_goal(plant.state().marking) && run.size() < 200;) {
-            const Decision decision = controller->decide({plant.state(), last}, notes);
-            last = decision.hopeless ? kNoTransition : plant.step(decision.transition);
-            if (last == kNoTransition) {
-                CHECK(prospects.of(plant.state().marking) == Prospect::dead);
-                break;
-            }
-            run.push_back({last, plant.now()});
-        }
+        const Outcome outcome = finish_run(plant, &run, nullptr).outcome;
+        if (outcome == Outcome::blocked || outcome == Outcome::deadlock)
+            CHECK(prospects.of(plant.marking()) == Prospect::dead);
+        const Notes& notes = plant.notes();
         replanned += !notes.empty() && notes[0] % 2 == 1;
         CHECK(trace_fault(net, run).empty());
     }
@@ -114,18 +105,13 @@ TEST_CASE("the plan controller goes on after moves that it did not choose") {
     const auto book = book_for(Net(read_model(session.source(shop_path("brackets.toml")), {}).model), 1);
     const Net& net = book->plant();
     for (std::uint64_t number = 0; number < 30; ++number) {
-        Plant plant(net, Memory::keep);
-        plant.start(Stream(1, number));
-        RaceOrder race(net);
+        NetRun run(net, nullptr, {number});
         Notes notes;
-        TransitionId last = kNoTransition;
-        for (std::uint64_t step = 0; !net.is_goal(plant.state().marking); ++step) {
+        for (std::uint64_t step = 0; !run.outcome(); ++step) {
             // A new object each time: the notes are all that it may carry.
-            const Decision decision = make_plan_controller(book)->decide({plant.state(), last}, notes);
-            last = plant.step(step % 15 == number % 15
-                                  ? race.choose(plant.state(), [](TransitionId) { return false; })
-                                  : decision.transition);
-            REQUIRE((last != kNoTransition && step < 2000));
+            const Decision decision = make_plan_controller(book)->decide(run.situation(), notes);
+            run.choose(step % 15 == number % 15 ? run.advice() : decision.transition);
+            REQUIRE((run.outcome().value_or(Outcome::reached) == Outcome::reached && step < 2000));
         }
     }
 }

@@ -1,0 +1,187 @@
+#include "sim/lanes/lane_race.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+constexpr double kNoClock = std::numeric_limits<double>::infinity();
+
+Tokens clocks_needed(const Net& net, TransitionId t, MarkingView marking) {
+    return std::min(net.degree(t, marking), net.delay(t) == 0 ? 1 : kUnlimitedServers);
+}
+
+}  // namespace
+
+const LaneKernel& lane_kernel(InstructionSet wanted) {
+    if (wanted == InstructionSet::scalar) return scalar_kernel;
+#ifdef __x86_64__
+    if (wanted == InstructionSet::best) wanted = InstructionSet::avx512;
+    if (wanted >= InstructionSet::avx512 && avx512_kernel.lanes > 0 && __builtin_cpu_supports("avx512f") &&
+        __builtin_cpu_supports("avx512dq")) {
+        return avx512_kernel;
+    }
+    if (wanted >= InstructionSet::avx2 && avx2_kernel.lanes > 0 && __builtin_cpu_supports("avx2"))
+        return avx2_kernel;
+#endif
+    return portable_kernel;
+}
+
+LaneRace::LaneRace(const Net& net, const RunOptions& options, const LaneKernel& kernel)
+    : net_(&net),
+      options_(options),
+      kernel_(kernel),
+      compiled_(net, options),
+      termination_(net, options),
+      storage_(std::size_t{compiled_.row_count()} * kernel.lanes / 8 + 1),
+      cells_(reinterpret_cast<double*>(storage_.data())),
+      lanes_(kernel.lanes),
+      marking_(net.place_count()) {
+    for (const TransitionId t : net.present()) {
+        for (const Arc& change : net.changes(t)) greatest_gain_ = std::max(greatest_gain_, change.weight);
+    }
+    safe_at_start_ = firings_without_overflow(net.initial_marking());
+    for (LaneTransition& t : compiled_.clocked()) {
+        clocks_at_start_.push_back(clocks_needed(net, compiled_.transition_of(t), net.initial_marking()));
+        t.clocks = std::max(clocks_at_start_.back(), 1);
+        std::fill_n(&cell(t.first_clock, 0), (LaneNet::kMostClocks + 1) * kernel.lanes, kNoClock);
+    }
+}
+
+std::uint64_t LaneRace::firings_without_overflow(MarkingView marking) const {
+    return (kMaxTokens - (marking.empty() ? 0 : std::ranges::max(marking))) / greatest_gain_;
+}
+
+bool LaneRace::set_stop(std::uint32_t lane, std::uint64_t safe_firings) {
+    Lane& state = lanes_[lane];
+    const std::uint64_t firings = state.result->firings;
+    const std::uint64_t allowed = std::min(safe_firings, trace_ == nullptr ? state.checks.next - firings : 1);
+    state.stop_at = firings + allowed;
+    cell(kFiringsToStopRow, lane) = static_cast<double>(allowed);
+    return allowed > 0;
+}
+
+void LaneRace::start(std::uint32_t lane, std::uint64_t number, RunResult& result) {
+    result = {};
+    lanes_[lane] = {&result, 0, termination_.first_checks()};
+    const Stream stream(options_.seed, number);
+    cell(kRandomLowRow, lane) = std::bit_cast<double>(stream.low);
+    cell(kRandomHighRow, lane) = std::bit_cast<double>(stream.high);
+    cell(kNowRow, lane) = cell(kDeviatedRow, lane) = 0;
+    const Marking& marking = net_->initial_marking();
+    for (PlaceId p = 0; p < marking.size(); ++p) cell(kFirstPlaceRow + p, lane) = marking[p];
+    const Tokens* running = clocks_at_start_.data();
+    for (const LaneTransition& t : compiled_.clocked()) {
+        for (Tokens i = 0; i < static_cast<Tokens>(t.clocks); ++i) {
+            cell(t.first_clock + i, lane) = i < *running ? t.delay : kNoClock;
+        }
+        ++running;
+    }
+    const LaneProgram& program = compiled_.program();
+    for (LaneRow i = 0; i < program.summed_places + program.summed_firings; ++i)
+        cell(kFirstPlaceRow + program.sums_offset + i, lane) = 0;
+    set_stop(lane, safe_at_start_);
+}
+
+bool LaneRace::fit_clocks(std::uint32_t lane) {
+    for (LaneTransition& t : compiled_.clocked()) {
+        const Tokens needed = clocks_needed(*net_, compiled_.transition_of(t), marking_);
+        if (needed > LaneNet::kMostClocks) return false;
+        t.clocks = std::max<std::uint32_t>(t.clocks, needed);
+        for (Tokens i = 0; i < needed; ++i)
+            cell(t.first_clock + i, lane) = std::min(cell(t.first_clock + i, lane), t.delay);
+    }
+    return true;
+}
+
+void LaneRace::collect_usage(std::uint32_t lane, Time last_firing) {
+    if (usage_ == nullptr) return;
+    const LaneRow offset = compiled_.program().sums_offset;
+    const Time end = lanes_[lane].result->duration;
+    const auto rest = static_cast<double>(end - last_firing);
+    for (PlaceId p = 0; p < marking_.size(); ++p)
+        usage_->add_token_time(p, cell(kFirstPlaceRow + p + offset, lane) + marking_[p] * rest);
+    for (TransitionId t = 0; t < net_->transition_count(); ++t)
+        usage_->add_firings(t, static_cast<std::int64_t>(cell(compiled_.fired_row(t) + offset, lane)));
+    usage_->add_time(end);
+}
+
+void LaneRace::hand_over(std::uint32_t lane) {
+    TimedState state{marking_, {}};
+    std::vector<ClockAge> ages;
+    for (const LaneTransition& t : compiled_.clocked()) {
+        for (std::uint32_t i = 0; i < t.clocks && cell(t.first_clock + i, lane) < t.delay; ++i) {
+            const TransitionId id = compiled_.transition_of(t);
+            const auto remaining = static_cast<Time>(cell(t.first_clock + i, lane));
+            if (t.is_uncontrollable) {
+                ages.push_back({id, net_->delay(id) - remaining});
+            } else {
+                state.clocks.push_back({id, 1, remaining});
+            }
+        }
+    }
+    RunResult& result = *lanes_[lane].result;
+    collect_usage(lane, result.duration);
+    NetRun& run = alone_ ? *alone_ : alone_.emplace(*net_, nullptr, options_);
+    const auto seed = std::bit_cast<std::uint64_t>(cell(kRandomLowRow, lane));
+    run.start_at({state, kNoTransition, result.duration, ages, seed}, result.firings, result.deviated);
+    result = finish_run(run, trace_, usage_);
+}
+
+bool LaneRace::attend(std::uint32_t lane) {
+    const Net& net = *net_;
+    Lane& state = lanes_[lane];
+    RunResult& result = *state.result;
+    for (PlaceId p = 0; p < marking_.size(); ++p)
+        marking_[p] = static_cast<Tokens>(cell(kFirstPlaceRow + p, lane));
+    result.duration = static_cast<Time>(cell(kNowRow, lane));
+    result.deviated = cell(kDeviatedRow, lane) > 0;
+    result.firings = state.stop_at - static_cast<std::int64_t>(cell(kFiringsToStopRow, lane));
+    for (TransitionId t = 0; trace_ != nullptr && t < net.transition_count(); ++t) {
+        if (cell(compiled_.fired_row(t), lane) > 0) trace_->push_back({t, result.duration});
+    }
+    const Time last_firing = result.duration;
+    std::optional<Outcome> outcome;
+    if (cell(kStoppedRow, lane) > 0) {
+        const bool is_pending =
+            net.any_enabled(net.moves(), marking_) || net.any_enabled(net.uncontrollables(), marking_);
+        outcome = outcome_when_stuck(net, marking_, is_pending);
+        result.duration = termination_.end_when_stuck(*outcome, last_firing);
+    } else {
+        outcome = outcome_at(net, marking_);
+    }
+    if (!outcome && result.firings == state.checks.next)
+        outcome = termination_.check(state.checks, marking_, result.firings, last_firing, true);
+    if (outcome) {
+        result.outcome = *outcome;
+        collect_usage(lane, last_firing);
+        return false;
+    }
+    if (fit_clocks(lane) && set_stop(lane, firings_without_overflow(marking_))) return true;
+    hand_over(lane);
+    return false;
+}
+
+void LaneRace::run(std::uint64_t first, std::span<RunResult> results, Schedule* trace, UsageMeter* usage) {
+    trace_ = trace;
+    usage_ = usage;
+    std::size_t started = 0;
+    std::uint32_t busy = 0;
+    for (std::uint32_t lane = 0; lane < kernel_.lanes && started < results.size(); ++lane, ++started) {
+        start(lane, first + started, results[started]);
+        busy |= 1U << lane;
+    }
+    while (busy != 0) {
+        for (std::uint32_t alarmed = kernel_.advance(compiled_.program(), cells_, busy); alarmed != 0;
+             alarmed &= alarmed - 1) {
+            const auto lane = static_cast<std::uint32_t>(std::countr_zero(alarmed));
+            if (attend(lane)) continue;
+            if (started == results.size()) {
+                busy &= ~(1U << lane);
+            } else {
+                start(lane, first + started, results[started]);
+                ++started;
+            }
+        }
+    }
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,61 @@
+// The race on a small net, with many runs side by side in vector lanes.
+#pragma once
+
+#include "sim/lanes/lane_net.hpp"
+#include "sim/net/net_run.hpp"
+
+namespace tokenrace::core {
+
+/// The best kernel that this processor runs, no wider than `wanted`.
+[[nodiscard]] const LaneKernel& lane_kernel(InstructionSet wanted);
+
+/// A lane takes the next run as soon as its own ends. A run that outgrows its lane goes on in a NetRun.
+class LaneRace {
+public:
+    /// `net` suits LaneNet, does not start at an end, and outlives this.
+    LaneRace(const Net& net, const RunOptions& options, const LaneKernel& kernel);
+
+    /// `trace` is null unless there is one run, and `usage` unless the options gather usage without work.
+    void run(std::uint64_t first, std::span<RunResult> results, Schedule* trace, UsageMeter* usage);
+
+    [[nodiscard]] std::size_t lanes() const { return kernel_.lanes; }
+
+private:
+    struct Lane {
+        RunResult* result = nullptr;
+        std::uint64_t stop_at = 0;  // firings
+        Termination::Checks checks;
+    };
+    struct alignas(64) CacheLine {
+        std::array<double, 8> cells;
+    };
+
+    [[nodiscard]] double& cell(LaneRow row, std::uint32_t lane) { return cells_[row * kernel_.lanes + lane]; }
+    void start(std::uint32_t lane, std::uint64_t number, RunResult& result);
+    /// Each of these returns whether the run goes on in its lane.
+    bool attend(std::uint32_t lane);
+    bool fit_clocks(std::uint32_t lane);
+    bool set_stop(std::uint32_t lane, std::uint64_t safe_firings);
+    [[nodiscard]] std::uint64_t firings_without_overflow(MarkingView marking) const;
+    void collect_usage(std::uint32_t lane, Time last_firing);
+    void hand_over(std::uint32_t lane);
+
+    const Net* net_;
+    RunOptions options_;
+    LaneKernel kernel_;
+    LaneNet compiled_;
+    Termination termination_;
+    std::optional<NetRun> alone_;  // built on first use
+    Tokens greatest_gain_ = 1;
+    std::uint64_t safe_at_start_ = 0;
+    std::vector<Tokens> clocks_at_start_;
+
+    std::vector<CacheLine> storage_;
+    double* cells_;
+    std::vector<Lane> lanes_;
+    Marking marking_;
+    Schedule* trace_ = nullptr;
+    UsageMeter* usage_ = nullptr;
+};
+
+}  // namespace tokenrace::core

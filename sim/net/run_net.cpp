@@ -1,0 +1,63 @@
+#include "sim/net/run_net.hpp"
+
+#include "engine/net/survival.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+constexpr std::size_t kMostListedNeighbours = 64;
+
+WaitKind wait_kind(const Net& net, TransitionId t) {
+    if (net.is_move(t)) return WaitKind::move;
+    if (net.role(t) == Role::exponential) return WaitKind::exponential;
+    if (!net.is_uncontrollable(t)) return WaitKind::never;
+    // An unknown law is never stepped: only a real plant reports its firings.
+    return has_fixed_wait(net, t) || net.role(t) == Role::unknown ? WaitKind::constant : WaitKind::drawn;
+}
+
+bool has_arc_at(std::span<const Arc> arcs, PlaceId p) {
+    return std::ranges::binary_search(arcs, p, {}, &Arc::place);
+}
+
+bool interrupts_a_move(const Net& net, TransitionId t) {
+    return std::ranges::any_of(net.inputs(t), [&](const Arc& arc) {
+        return has_arc_at(net.outputs(t), arc.place) &&
+               std::ranges::any_of(net.watchers(arc.place), [&](TransitionId rival) {
+                   return net.is_move(rival) && (rival != t || has_arc_at(net.reads(t), arc.place));
+               });
+    });
+}
+
+}  // namespace
+
+bool has_fixed_wait(const Net& net, TransitionId t) {
+    return net.is_move(t) ||
+           (net.role(t) == Role::drawn && has_fixed_length(net.model().transitions[t].timing));
+}
+
+RunNet::RunNet(const Net& net) : net_(&net) {
+    for (TransitionId t = 0; t < net.transition_count(); ++t) {
+        const std::span<const Arc> inputs = net.inputs(t);
+        Entry& entry = entries_.emplace_back(Entry{{}, net.servers(t), wait_kind(net, t)});
+        entry.is_plain = entry.kind != WaitKind::never && !inputs.empty() && inputs.size() <= 2 &&
+                         inputs.front().weight == 1 && inputs.back().weight == 1 && net.reads(t).empty() &&
+                         net.inhibitors(t).empty();
+        if (entry.is_plain) entry.inputs = {inputs.front().place, inputs.back().place};
+        entry.restarts_rivals = interrupts_a_move(net, t);
+        ties_.push_back({tie_rank(net, t), tie_weight(net, t)});
+        if (degree(t, net.initial_marking()) > 0) first_enabled_.push_back(t);
+
+        std::vector<TransitionId> near{t};
+        for (const Arc& change : net.changes(t)) {
+            const auto watchers = net.watchers(change.place);
+            entry.by_place = entry.by_place || near.size() + watchers.size() > kMostListedNeighbours;
+            if (!entry.by_place) near.insert(near.end(), watchers.begin(), watchers.end());
+        }
+        if (entry.by_place) near.resize(1);
+        std::ranges::sort(near);
+        near.erase(std::unique(near.begin(), near.end()), near.end());
+        neighbours_.append(near);
+    }
+}
+
+}  // namespace tokenrace::core

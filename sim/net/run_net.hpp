@@ -1,0 +1,68 @@
+// What the runs of one net share: the net, laid out for firing one transition at a time.
+#pragma once
+
+#include <array>
+
+#include "engine/net/net.hpp"
+
+namespace tokenrace::core {
+
+/// Whether `t` runs on clocks that all start at `net.delay(t)`.
+[[nodiscard]] bool has_fixed_wait(const Net& net, TransitionId t);
+
+/// Among transitions due at one instant, only those of the greatest rank are drawn from.
+[[nodiscard]] inline std::int64_t tie_rank(const Net& net, TransitionId t) {
+    return net.model().transitions[t].priority + (net.is_uncontrollable(t) ? std::int64_t{1} << 33 : 0);
+}
+
+/// A weight of 0 is never drawn against a positive one; among themselves such weights are equal.
+[[nodiscard]] inline double tie_weight(const Net& net, TransitionId t) {
+    return std::max(net.model().transitions[t].weight, 1e-200);
+}
+
+/// How a transition waits.
+enum class WaitKind : std::uint8_t { move, constant, drawn, exponential, never };
+
+class RunNet {
+public:
+    /// All that a firing reads of a transition, side by side.
+    struct Entry {
+        std::array<PlaceId, 2> inputs{};  ///< When it is plain; a single one stands twice.
+        Tokens servers = 0;
+        WaitKind kind = WaitKind::never;
+        bool is_plain = false;         ///< Its only conditions are one or two arcs of weight 1.
+        bool by_place = false;         ///< Its neighbours are too many to list.
+        bool restarts_rivals = false;  ///< It takes and gives back tokens that a move needs.
+    };
+    struct Tie {
+        std::int64_t rank = 0;
+        double weight = 0;
+    };
+
+    /// `net` must outlive this.
+    explicit RunNet(const Net& net);
+
+    [[nodiscard]] const Net& net() const { return *net_; }
+    [[nodiscard]] const Entry& operator[](TransitionId t) const { return entries_[t]; }
+    [[nodiscard]] const Tie& tie(TransitionId t) const { return ties_[t]; }
+    /// `t`, and those whose degree its firing can change, unless it goes `by_place`.
+    [[nodiscard]] std::span<const TransitionId> neighbours(TransitionId t) const { return neighbours_[t]; }
+    /// Those that can fire and are enabled at the initial marking.
+    [[nodiscard]] std::span<const TransitionId> first_enabled() const { return first_enabled_; }
+
+    [[nodiscard]] Tokens degree(TransitionId t, MarkingView marking) const {
+        const Entry& entry = entries_[t];
+        if (entry.is_plain)
+            return std::min(entry.servers, std::min(marking[entry.inputs[0]], marking[entry.inputs[1]]));
+        return entry.kind == WaitKind::never ? 0 : net_->degree(t, marking);
+    }
+
+private:
+    const Net* net_;
+    std::vector<Entry> entries_;
+    std::vector<Tie> ties_;
+    FlatLists<TransitionId> neighbours_;
+    std::vector<TransitionId> first_enabled_;
+};
+
+}  // namespace tokenrace::core

@@ -1,0 +1,79 @@
+#include "sim/net/sampler.hpp"
+
+#include <boost/random/exponential_distribution.hpp>
+
+namespace tokenrace::core {
+
+/// SplitMix64, in which each transition has a stretch of 2^40 numbers. It needs no state but a count.
+class Sampler::Numbers {
+public:
+    using result_type = std::uint64_t;
+
+    Numbers(std::uint64_t seed, TransitionId t, std::uint64_t& draws)
+        : seed_(seed), stretch_(std::uint64_t{t} << 40), draws_(&draws) {}
+
+    static constexpr result_type min() { return 0; }
+    static constexpr result_type max() { return ~result_type{0}; }
+    result_type operator()() { return mix_bits(seed_ + (stretch_ + ++*draws_) * 0x9E3779B97F4A7C15); }
+
+private:
+    std::uint64_t seed_, stretch_;
+    std::uint64_t* draws_;
+};
+
+inline Sampler::Numbers Sampler::numbers_of(TransitionId t) {
+    return {seed_, t, entries_[t].draws};
+}
+
+[[gnu::flatten]] double Sampler::draw_budget(TransitionId t) {
+    Numbers numbers = numbers_of(t);
+    return std::max(boost::random::exponential_distribution<double>()(numbers), kLeast);
+}
+
+Stream Sampler::next_stream(TransitionId t) {
+    ++uses_;
+    Numbers numbers = numbers_of(t);
+    Stream stream;
+    stream.low = numbers();
+    stream.high = numbers() | 1;
+    return stream;
+}
+
+TransitionId Sampler::tie_winner(std::span<const TransitionId> tied) {
+    if (tied.size() < 2) return tied.empty() ? kNoTransition : tied.front();
+    std::int64_t top = std::numeric_limits<std::int64_t>::min();
+    for (const TransitionId t : tied) top = std::max(top, net_->tie(t).rank);
+    TransitionId winner = kNoTransition;
+    double soonest = std::numeric_limits<double>::infinity();
+    for (const TransitionId t : tied) {
+        if (net_->tie(t).rank < top) continue;
+        const double wait = budget(t) / net_->tie(t).weight;
+        winner = wait < soonest ? t : winner;
+        soonest = std::min(soonest, wait);
+    }
+    return winner;
+}
+
+TransitionId Sampler::settle_tie(std::span<const TransitionId> tied) {
+    const TransitionId winner = tie_winner(tied);
+    if (tied.size() < 2) return winner;
+    const auto [rank, weight] = net_->tie(winner);
+    const double wait = entries_[winner].left / weight;
+    for (const TransitionId t : tied) {
+        if (net_->tie(t).rank == rank) use_up(entries_[t], wait * net_->tie(t).weight);
+    }
+    entries_[winner].left = 0;
+    return winner;
+}
+
+TransitionId Sampler::try_large_tie(std::span<const TransitionId> tied, const RunNet::Tie& ceiling) {
+    Stream stream = next_stream(static_cast<TransitionId>(entries_.size() - 1));
+    for (std::size_t attempt = 0; attempt < tied.size() / 2; ++attempt) {
+        const TransitionId t = tied[((stream() >> 24) * tied.size()) >> 40];
+        const auto [rank, weight] = net_->tie(t);
+        if (rank == ceiling.rank && stream.uniform() * ceiling.weight < weight) return t;
+    }
+    return kNoTransition;
+}
+
+}  // namespace tokenrace::core

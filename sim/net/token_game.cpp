@@ -1,0 +1,231 @@
+#include "sim/net/token_game.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "sim/laws.hpp"
+#include "tokenrace/error.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+constexpr std::size_t kMostDrawnClocks = 10'000'000;
+
+[[noreturn]] void throw_too_many_clocks(const Net& net, TransitionId t) {
+    throw NoAnswer(
+        fmt::format("transition '{}' takes a run past the limit of {} running clocks; give it 'servers'",
+                    net.name(t), kMostDrawnClocks));
+}
+
+}  // namespace
+
+TokenGame::TokenGame(const RunNet& net, Memory memory, bool races)
+    : net_(&net),
+      memory_(memory),
+      races_(races),
+      has_ages_(std::ranges::count(net.net().roles(), Role::drawn) > 0),
+      degrees_(net.net().transition_count()),
+      sampler_(net),
+      clocks_(net, races),
+      hazard_slots_(degrees_.size()) {}
+
+void TokenGame::reset(MarkingView marking, Time now, std::uint64_t seed) {
+    now_ = now;
+    state_.marking.assign(marking.begin(), marking.end());
+    std::ranges::fill(degrees_, 0);
+    sampler_.reseed(seed);
+    clocks_.clear();
+    hazards_.clear();
+    enabled_moves_.clear();
+}
+
+// A drawn clock never ends at the instant of its start, where it would tie with a zero delay.
+Time TokenGame::draw_due(TransitionId t, Time started) {
+    const Net& net = net_->net();
+    Stream stream = sampler_.next_stream(t);
+    return started + draw_ticks(net.model().transitions[t].timing, net.scale(), stream, now_ - started);
+}
+
+[[gnu::always_inline]] inline void TokenGame::set_hazard(TransitionId t, Tokens before) {
+    if (before > 0) hazards_.erase(hazard_slots_[t]);
+    const Time due = sampler_.set_hazard(t, net_->net().rate(t) * degrees_[t], now_);
+    if (degrees_[t] > 0) hazard_slots_[t] = hazards_.insert(due, t);
+}
+
+void TokenGame::list_move(TransitionId t, Tokens before) {
+    if ((before > 0) == (degrees_[t] > 0)) return;
+    std::ptrdiff_t position = 0;
+    for (const TransitionId other : enabled_moves_) position += other < t ? 1 : 0;
+    if (before > 0) {
+        enabled_moves_.erase(enabled_moves_.begin() + position);
+    } else {
+        enabled_moves_.insert(enabled_moves_.begin() + position, t);
+    }
+}
+
+// Gives `t` the hazard or the clocks of `degree`. The youngest clocks go, whatever was drawn for them.
+void TokenGame::set_degree(TransitionId t, Tokens degree) {
+    const Tokens before = std::exchange(degrees_[t], degree);
+    const WaitKind kind = (*net_)[t].kind;
+    if (kind == WaitKind::exponential) return set_hazard(t, before);
+    if (degree < before) {
+        clocks_.drop(t, before - degree, now_);
+    } else if (kind != WaitKind::drawn) {
+        clocks_.start(t, now_, now_ + net_->net().delay(t), degree - before, now_);
+    } else {
+        if (std::max<std::size_t>(clocks_.stored(), degree) > kMostDrawnClocks)
+            throw_too_many_clocks(net_->net(), t);
+        for (Tokens i = before; i < degree; ++i) clocks_.start(t, now_, draw_due(t, now_), 1, now_);
+    }
+    if (!races_ && kind == WaitKind::move) list_move(t, before);
+}
+
+[[gnu::always_inline]] inline void TokenGame::follow_marking(TransitionId t) {
+    const Tokens degree = net_->degree(t, state_.marking);
+    if (degree != degrees_[t]) set_degree(t, degree);
+}
+
+void TokenGame::start(std::uint64_t seed) {
+    reset(net_->net().initial_marking(), 0, seed);
+    for (const TransitionId t : net_->first_enabled()) follow_marking(t);
+    clocks_.settle();
+}
+
+void TokenGame::start_at(const Situation& situation, std::uint64_t seed) {
+    const Net& net = net_->net();
+    reset(situation.state.marking, situation.now, seed);
+    for (const auto& [t, count, remaining] : situation.state.clocks) {
+        clocks_.start(t, now_ + remaining - net.delay(t), now_ + remaining, count, now_);
+        if (degrees_[t] == 0) enabled_moves_.push_back(t);
+        degrees_[t] += count;
+    }
+    for (const auto& [t, age] : situation.ages) {
+        const Time started = now_ - age;
+        const bool is_drawn = (*net_)[t].kind == WaitKind::drawn;
+        clocks_.start(t, started, is_drawn ? draw_due(t, started) : started + net.delay(t), 1, now_);
+        ++degrees_[t];
+    }
+    for (const TransitionId t : net.present()) follow_marking(t);
+    clocks_.settle();
+}
+
+void TokenGame::redraw(std::uint64_t seed) {
+    sampler_.reseed(seed);
+    hazards_.clear();
+    for (const TransitionId t : net_->net().uncontrollables()) {
+        if (degrees_[t] == 0) continue;
+        if ((*net_)[t].kind == WaitKind::exponential) set_hazard(t, 0);
+        if ((*net_)[t].kind == WaitKind::drawn)
+            clocks_.reschedule(t, now_, [&](Time started) { return draw_due(t, started); });
+    }
+    clocks_.settle();
+}
+
+// Step 2 of the calendar rule, where it takes more than step 3 would. Uncontrollable clocks skip it.
+void TokenGame::restart_rivals(TransitionId t) {
+    const Net& net = net_->net();
+    for (const Arc& arc : net.inputs(t)) state_.marking[arc.place] -= arc.weight;
+    for (const Arc& arc : net.inputs(t)) {
+        for (const TransitionId rival : net.watchers(arc.place)) {
+            if (degrees_[rival] == 0 || !net.is_move(rival)) continue;
+            const Tokens midway = net_->degree(rival, state_.marking);
+            if (midway < degrees_[rival]) set_degree(rival, midway);
+        }
+    }
+    for (const Arc& arc : net.inputs(t)) state_.marking[arc.place] += arc.weight;
+}
+
+// The clock queue has spent a clock of `t`, unless it is exponential.
+[[gnu::always_inline]] inline void TokenGame::fire(TransitionId t) {
+    const Net& net = net_->net();
+    const RunNet::Entry entry = (*net_)[t];
+    assert(degrees_[t] > 0 && degrees_[t] == net.degree(t, state_.marking));
+    if (entry.kind == WaitKind::exponential) {
+        hazards_.erase(hazard_slots_[t]);
+        sampler_.spend(t);
+        degrees_[t] = 0;
+    } else if (--degrees_[t] == 0 && !races_ && entry.kind == WaitKind::move) {
+        list_move(t, 1);
+    }
+    const auto follow_watchers_of = [&](std::span<const Arc> arcs) {
+        for (const Arc& arc : arcs) {
+            for (const TransitionId other : net.watchers(arc.place)) follow_marking(other);
+        }
+    };
+    if (entry.restarts_rivals) restart_rivals(t);
+    net.fire(t, state_.marking);
+    for (const TransitionId other : net_->neighbours(t)) follow_marking(other);
+    if (entry.by_place) follow_watchers_of(net.changes(t));
+    if (entry.restarts_rivals) follow_watchers_of(net.inputs(t));
+    if (memory_ == Memory::restart && entry.kind != WaitKind::move) {
+        for (const TransitionId move : net.moves()) {
+            if (degrees_[move] == 0) continue;
+            clocks_.drop(move, degrees_[move], now_);
+            clocks_.start(move, now_, now_ + net.delay(move), degrees_[move], now_);
+        }
+    }
+    hazards_.settle();
+    clocks_.settle();
+}
+
+// At one instant, clocks of uncontrollable transitions go first, then moves, and exponential firings last:
+// a wait that was rounded down never beats a zero delay.
+TransitionId TokenGame::step(TransitionId choice, Time until) {
+    assert(choice == kRace ? races_ : choice == kNoTransition || degrees_[choice] > 0);
+    const Time move_due = choice == kRace           ? clocks_.next_due(ClockQueue::kMoves, now_)
+                          : choice == kNoTransition ? kNever
+                                                    : now_ + wait_for(choice);
+    const Time event_due = clocks_.next_due(ClockQueue::kEvents, now_);
+    const Time clock_due = std::min(move_due, event_due);
+    const Time then = std::min(clock_due, hazards_.first_due());
+    if (then > until || then >= kNever) return kNoTransition;
+    assert(then >= now_);
+    now_ = then;
+    TransitionId fired = choice;
+    if (then < clock_due) {
+        fired = hazards_.first_owner();
+    } else if (then == event_due || choice == kRace) {
+        fired = clocks_.spend_due(then == event_due ? ClockQueue::kEvents : ClockQueue::kMoves, now_, sampler_);
+    } else {
+        clocks_.spend_oldest(choice, now_);
+    }
+    fire(fired);
+    return fired;
+}
+
+void TokenGame::force(TransitionId t, Time time) {
+    wait_until(time);
+    if ((*net_)[t].kind != WaitKind::exponential) clocks_.spend_oldest(t, now_);
+    fire(t);
+}
+
+std::span<const TransitionId> TokenGame::enabled_moves() {
+    if (races_) {
+        enabled_moves_.clear();
+        std::ranges::copy_if(net_->net().moves(), std::back_inserter(enabled_moves_),
+                             [&](TransitionId t) { return degrees_[t] > 0; });
+    }
+    return enabled_moves_;
+}
+
+const TimedState& TokenGame::state() {
+    state_.clocks.clear();
+    for (const TransitionId t : enabled_moves()) clocks_.list(t, now_, state_.clocks);
+    return state_;
+}
+
+std::span<const ClockAge> TokenGame::ages() {
+    if (!has_ages_) return {};
+    ages_.clear();
+    for (const TransitionId t : net_->net().uncontrollables()) {
+        if (degrees_[t] == 0 || net_->net().role(t) != Role::drawn) continue;
+        clocks_.for_each_start(t, [&](Time started, Tokens count) {
+            if (ages_.size() + count > kMostDrawnClocks) throw_too_many_clocks(net_->net(), t);
+            ages_.insert(ages_.end(), count, {t, now_ - started});
+        });
+    }
+    return ages_;
+}
+
+}  // namespace tokenrace::core

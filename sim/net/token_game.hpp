@@ -1,0 +1,80 @@
+// The firing rule and the rule for drawn clocks, as docs/semantics.md states them.
+#pragma once
+
+#include "engine/control/controller.hpp"
+#include "sim/net/clock_queue.hpp"
+
+namespace tokenrace::core {
+
+/// A marking with its clocks and its luck. It knows nothing of goals or policies. A firing costs what its
+/// neighbourhood costs, whatever the net's size. Copies share only the net.
+class TokenGame {
+public:
+    /// As a choice: whichever move is due first, with ties drawn.
+    static constexpr TransitionId kRace = kNoTransition - 1;
+
+    /// `net` must outlive this. kRace is a choice only if `races`; otherwise `state()` is quicker.
+    TokenGame(const RunNet& net, Memory memory, bool races);
+
+    /// At time 0, from the initial marking.
+    void start(std::uint64_t seed);
+    /// From what a controller sees. A clock that is not listed starts afresh.
+    void start_at(const Situation& situation, std::uint64_t seed);
+    /// Draws anew what the past has not revealed. Each drawn clock is drawn given its age.
+    void redraw(std::uint64_t seed);
+
+    /// Fires the enabled move `choice` when it is due, unless an uncontrollable transition comes first;
+    /// kNoTransition waits for one. Returns what fired, or kNoTransition if nothing does by `until`.
+    TransitionId step(TransitionId choice, Time until);
+    /// Fires the enabled transition `t` at `time`, due or not. Its oldest clock is the one that ends.
+    void force(TransitionId t, Time time);
+    /// Nothing may be due before `time`.
+    void wait_until(Time time) { now_ = std::max(now_, time); }
+
+    [[nodiscard]] Time now() const { return now_; }
+    [[nodiscard]] const Marking& marking() const { return state_.marking; }
+    [[nodiscard]] Tokens degree(TransitionId t) const { return degrees_[t]; }
+    /// Until the enabled move `t` is due.
+    [[nodiscard]] Time wait_for(TransitionId t) const { return std::max<Time>(clocks_.oldest_due(t) - now_, 0); }
+    /// Of the oldest clock of `t`, which is enabled and not exponential.
+    [[nodiscard]] Time age_of(TransitionId t) const { return now_ - clocks_.oldest_start(t); }
+    [[nodiscard]] bool has_moves() const {
+        return races_ ? clocks_.is_running(ClockQueue::kMoves) : !enabled_moves_.empty();
+    }
+    /// Whether an uncontrollable transition is enabled.
+    [[nodiscard]] bool has_events() const {
+        return !hazards_.empty() || clocks_.is_running(ClockQueue::kEvents);
+    }
+    /// These three are valid until the next change.
+    [[nodiscard]] std::span<const TransitionId> enabled_moves();
+    [[nodiscard]] const TimedState& state();
+    [[nodiscard]] std::span<const ClockAge> ages();
+
+    [[nodiscard]] Sampler& sampler() { return sampler_; }
+
+private:
+    void reset(MarkingView marking, Time now, std::uint64_t seed);
+    void fire(TransitionId t);
+    void follow_marking(TransitionId t);
+    void set_degree(TransitionId t, Tokens degree);
+    void set_hazard(TransitionId t, Tokens before);
+    void list_move(TransitionId t, Tokens before);
+    void restart_rivals(TransitionId t);
+    [[nodiscard]] Time draw_due(TransitionId t, Time started);
+
+    const RunNet* net_;
+    Memory memory_;
+    bool races_;
+    bool has_ages_;
+    Time now_ = 0;
+    TimedState state_;             // its clocks are filled in on demand
+    std::vector<Tokens> degrees_;  // also the number of each transition's clocks
+    Sampler sampler_;
+    ClockQueue clocks_;
+    TimerTree hazards_;  // when each enabled exponential transition will fire
+    std::vector<TimerTree::Slot> hazard_slots_;
+    std::vector<TransitionId> enabled_moves_;  // ascending; in a race, filled in on demand
+    std::vector<ClockAge> ages_;
+};
+
+}  // namespace tokenrace::core

@@ -1,0 +1,107 @@
+// Replications are loops over a NetRun. Lanes and replay do the same work faster where they can.
+#include "sim/lanes/lane_race.hpp"
+#include "sim/replication/replay.hpp"
+#include "tokenrace/error.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+class NetSimulator : public Simulator {
+public:
+    void move_totals_to(Totals& totals) final {
+        if (usage_) usage_->move_to(totals);
+    }
+
+protected:
+    NetSimulator(std::shared_ptr<const Net> net, const RunOptions& options) : net_(std::move(net)) {
+        if (options.gather != Gather::nothing) usage_.emplace(*net_, options.gather == Gather::usage_and_work);
+    }
+    [[nodiscard]] UsageMeter* usage() { return usage_ ? &*usage_ : nullptr; }
+
+private:
+    std::shared_ptr<const Net> net_;
+    std::optional<UsageMeter> usage_;
+};
+
+class RunSimulator final : public NetSimulator {
+public:
+    RunSimulator(const std::shared_ptr<const Net>& net, const std::shared_ptr<Controller>& controller,
+                 const RunOptions& options)
+        : NetSimulator(net, options), seed_(options.seed), run_(net, controller, options) {
+        if (controller && Replay::suits(*net, *controller, options)) replay_.emplace(*net, *controller, options);
+    }
+
+    void run(std::uint64_t first, std::span<RunResult> results) override {
+        for (RunResult& result : results) {
+            firings_.clear();
+            if (replay_ && replay_->run(first, result, usage() != nullptr ? &firings_ : nullptr)) {
+                if (usage() != nullptr) usage()->add(firings_, result.duration);
+            } else {
+                run_.start(seed_, first);
+                result = finish_run(run_, nullptr, usage());
+            }
+            ++first;
+        }
+    }
+    RunResult trace(std::uint64_t number, Schedule& firings) override {
+        firings.clear();
+        run_.start(seed_, number);
+        return finish_run(run_, &firings, nullptr);
+    }
+
+private:
+    std::uint64_t seed_;
+    NetRun run_;
+    std::optional<Replay> replay_;
+    Schedule firings_;
+};
+
+class LaneSimulator final : public NetSimulator {
+public:
+    LaneSimulator(const std::shared_ptr<const Net>& net, const RunOptions& options)
+        : NetSimulator(net, options),
+          needs_traces_(options.gather == Gather::usage_and_work),
+          wide_(*net, options, lane_kernel(options.tuning.instructions)),
+          single_(*net, options, scalar_kernel) {}
+
+    void run(std::uint64_t first, std::span<RunResult> results) override {
+        if (!needs_traces_)
+            return (results.size() < kLeastWideRuns ? single_ : wide_).run(first, results, nullptr, usage());
+        for (RunResult& result : results) {
+            result = trace(first++, firings_);
+            usage()->add(firings_, result.duration);
+        }
+    }
+    RunResult trace(std::uint64_t number, Schedule& firings) override {
+        firings.clear();
+        RunResult result;
+        single_.run(number, {&result, 1}, &firings, nullptr);
+        return result;
+    }
+
+    [[nodiscard]] std::size_t runs_at_once() const override { return wide_.lanes(); }
+
+private:
+    static constexpr std::size_t kLeastWideRuns = 3;
+
+    bool needs_traces_;
+    LaneRace wide_, single_;
+    Schedule firings_;
+};
+
+}  // namespace
+
+SimulatorFactory simulators_for(std::shared_ptr<const Net> net, ControllerFactory controller,
+                                const RunOptions& options) {
+    if (net->goal_kind() == Goal::Kind::none)
+        throw InputError("a run needs a goal: add [goal] to the model, or pass --goal or --goal-deadlock");
+    require_simulable_laws(*net);
+    const bool takes_lanes = !controller && !options.paired && options.tuning.lanes && LaneNet::suits(*net) &&
+                             !outcome_at(*net, net->initial_marking());
+    if (takes_lanes) return [net = std::move(net), options] { return std::make_unique<LaneSimulator>(net, options); };
+    return [net = std::move(net), controller = std::move(controller), options] {
+        return std::make_unique<RunSimulator>(net, controller ? controller() : nullptr, options);
+    };
+}
+
+}  // namespace tokenrace::core
