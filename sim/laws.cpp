@@ -110,7 +110,8 @@ double draw_wait_beyond(const Timing& timing, double age, Stream& stream) {
 }
 
 Time draw_ticks(const Timing& timing, const TimeScale& scale, Stream& stream, Time age) {
-    const double wait = age == 0 ? draw_wait(timing, stream) : draw_wait_beyond(timing, scale.units(age), stream);
+    const double wait =
+        age == 0 ? draw_wait(timing, stream) : draw_wait_beyond(timing, scale.units(age), stream);
     const double ticks = wait * scale.ticks_per_unit() + 0.5;
     return ticks < static_cast<double>(kNever) ? std::max({static_cast<Time>(ticks), age, Time{1}}) : kNever;
 }

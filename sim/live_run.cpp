@@ -15,7 +15,8 @@ Advice advice_of(NetRun& run) {
     if (run.outcome()) return {.outcome = run.outcome()};
     if (run.net().is_deadlock(run.marking())) return {.outcome = Outcome::deadlock};
     const Decision decision = run.decision();
-    if (decision.transition != kNoTransition) return {decision, run.now() + run.game().wait_for(decision.transition)};
+    if (decision.transition != kNoTransition)
+        return {decision, run.now() + run.game().wait_for(decision.transition)};
     if (decision.hopeless || !run.may_wait()) return {.outcome = Outcome::blocked};
     return {decision};
 }

@@ -46,6 +46,7 @@ void UsageMeter::begin(MarkingView marking, Time now) {
 void UsageMeter::fired(TransitionId t, Time now) {
     sums_[t].add(1);
     for (const Arc& change : net_->changes(t)) count_tokens(change.place, now);
+    for (PlaceId p = 0; net_->has_variable_changes() && p < marking_.size(); ++p) count_tokens(p, now);
     net_->fire(t, marking_);
     if (!exposures_.empty()) follow_work(t, now);
 }

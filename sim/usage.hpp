@@ -26,7 +26,8 @@ public:
     /// The ticks that the clocks which ended in a firing of `t` had run. For a random `t`, it must have been
     /// gathered: its firings times its mean can exceed the time for which it was enabled.
     [[nodiscard]] double work(TransitionId t) const {
-        return net_->is_move(t) ? firings(t) * static_cast<double>(net_->delay(t)) : sums_[size(*net_) + t].value();
+        return net_->is_move(t) ? firings(t) * static_cast<double>(net_->delay(t))
+                                : sums_[size(*net_) + t].value();
     }
 
 private:

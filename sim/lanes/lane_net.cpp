@@ -31,6 +31,7 @@ Tokens weight_in(std::span<const Arc> arcs, PlaceId p) {
 }  // namespace
 
 bool LaneNet::suits(const Net& net) {
+    if (net.has_expressions()) return false;
     std::size_t size = net.place_count() / 4;
     Tokens greatest_gain = 1;
     for (TransitionId t = 0; t < net.transition_count(); ++t) {

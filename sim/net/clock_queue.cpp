@@ -3,7 +3,8 @@
 namespace tokenrace::core {
 namespace {
 
-/// A tie of more transitions than this is first tried by rejection, so that it costs no more than a small one.
+/// A tie of more transitions than this is first tried by rejection, so that it costs no more than a small
+/// one.
 constexpr std::size_t kLargestRacedTie = 12;
 
 void raise_ceiling(RunNet::Tie& ceiling, const RunNet::Tie& tie) {
@@ -118,7 +119,7 @@ void ClockQueue::spend(Index group, Time now) {
     if (--groups_[group].count == 0) release(group, now);
 }
 
-ClockQueue::Index ClockQueue::draw_ready(Agenda& agenda, Time now, Sampler& sampler) {
+ClockQueue::Index ClockQueue::draw_ready(Agenda& agenda, Time now, MarkingView marking, Sampler& sampler) {
     while (agenda.timers.first_due() <= now) {
         const Index group = agenda.timers.first_owner();
         agenda.timers.erase(groups_[group].timer);
@@ -130,10 +131,10 @@ ClockQueue::Index ClockQueue::draw_ready(Agenda& agenda, Time now, Sampler& samp
         t = sampler.try_large_tie(agenda.ready, agenda.ceiling);
         if (t == kNoTransition) {
             agenda.ceiling = ceiling_of(*net_, agenda.ready);
-            t = sampler.settle_tie(agenda.ready);
+            t = sampler.settle_tie(agenda.ready, marking);
         }
     } else if (agenda.ready.size() > 1) {
-        t = sampler.settle_tie(agenda.ready);
+        t = sampler.settle_tie(agenda.ready, marking);
     }
     const Owner& owner = owners_[t];
     Index group = owner.last_ready == kNone ? owner.oldest : owner.last_ready;
@@ -141,10 +142,10 @@ ClockQueue::Index ClockQueue::draw_ready(Agenda& agenda, Time now, Sampler& samp
     return group;
 }
 
-TransitionId ClockQueue::spend_due(Side side, Time now, Sampler& sampler) {
+TransitionId ClockQueue::spend_due(Side side, Time now, MarkingView marking, Sampler& sampler) {
     Agenda& agenda = agendas_[side];
     const bool is_alone = agenda.ready.empty() && !agenda.timers.has_second_by(now);
-    const Index group = is_alone ? agenda.timers.first_owner() : draw_ready(agenda, now, sampler);
+    const Index group = is_alone ? agenda.timers.first_owner() : draw_ready(agenda, now, marking, sampler);
     const TransitionId t = groups_[group].transition;
     spend(group, now);
     return t;

@@ -23,7 +23,7 @@ public:
     void drop(TransitionId t, Tokens count, Time now);
     void spend_oldest(TransitionId t, Time now) { spend(owners_[t].oldest, now); }
     /// Draws among the transitions of `side` that are due by `now`, and spends a clock of the winner.
-    TransitionId spend_due(Side side, Time now, Sampler& sampler);
+    TransitionId spend_due(Side side, Time now, MarkingView marking, Sampler& sampler);
     /// Due after changes, before `next_due`.
     void settle() {
         for (Agenda& agenda : agendas_) agenda.timers.settle();
@@ -103,7 +103,7 @@ private:
     void make_ready(Index group);
     void release(Index group, Time now);
     void spend(Index group, Time now);
-    [[nodiscard]] Index draw_ready(Agenda& agenda, Time now, Sampler& sampler);
+    [[nodiscard]] Index draw_ready(Agenda& agenda, Time now, MarkingView marking, Sampler& sampler);
 
     const RunNet* net_;
     bool moves_race_;

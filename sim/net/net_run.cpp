@@ -13,7 +13,8 @@ Decision checked_decision(const Net& net, Controller& controller, const Situatio
     throw_if_interrupted();
     const Decision decision = controller.decide(situation, notes);
     const TransitionId t = decision.transition;
-    if (t == kNoTransition || (t < net.transition_count() && net.is_move(t) && net.enabled(t, situation.state.marking)))
+    if (t == kNoTransition ||
+        (t < net.transition_count() && net.is_move(t) && net.enabled(t, situation.state.marking)))
         return decision;
     throw InputError(fmt::format("the controller chose {}, which is not an enabled controllable transition",
                                  t < net.transition_count() ? "'" + net.name(t) + "'" : std::to_string(t)));
@@ -37,14 +38,16 @@ NetRun::Shared::Shared(std::shared_ptr<const Net> net, std::shared_ptr<Controlle
       looks_for_repeats(controller && controller->is_replayable() && kept->goal_kind() != Goal::Kind::none &&
                         std::ranges::count(kept->roles(), Role::drawn) > 0) {}
 
-NetRun::NetRun(std::shared_ptr<const Net> net, std::shared_ptr<Controller> controller, const RunOptions& options)
+NetRun::NetRun(std::shared_ptr<const Net> net, std::shared_ptr<Controller> controller,
+               const RunOptions& options)
     : shared_(std::make_shared<Shared>(std::move(net), std::move(controller), options)),
       game_(shared_->compiled, options.memory, !shared_->controller) {
     start(options.seed, 0);
 }
 
 NetRun::NetRun(const Net& net, std::shared_ptr<Controller> controller, const RunOptions& options)
-    : NetRun(std::shared_ptr<const Net>(std::shared_ptr<const Net>(), &net), std::move(controller), options) {}
+    : NetRun(std::shared_ptr<const Net>(std::shared_ptr<const Net>(), &net), std::move(controller), options) {
+}
 
 void NetRun::begin(TransitionId last, std::uint64_t firings, bool deviated) {
     last_ = last;
@@ -85,7 +88,7 @@ Decision NetRun::decision() {
     if (outcome_) return {};
     if (!shared_->controller) {
         find_race_tie();
-        return {game_.sampler().tie_winner(shared_->tied)};
+        return {game_.sampler().tie_winner(shared_->tied, marking())};
     }
     if (!decision_) {
         decision_ = checked_decision(net(), *shared_->controller, situation(), notes_);
@@ -176,11 +179,11 @@ void NetRun::choose(Choice choice) {
     is_steered_ = true;
     if (shared_->controller) {
         static_cast<void>(decision());
-    } else {
+    } else if (choice != kWait && game_.is_next(choice)) {
         find_race_tie();
+        game_.sampler().settle_tie(shared_->tied, marking());
     }
-    if (advance(choice, kNever) && last_ == choice && !shared_->controller)
-        game_.sampler().settle_tie(shared_->tied);
+    advance(choice, kNever);
 }
 
 void NetRun::force(TransitionId t, Time time) {
@@ -188,7 +191,7 @@ void NetRun::force(TransitionId t, Time time) {
         static_cast<void>(decision());
     } else if (net().is_move(t)) {
         find_race_tie();
-        game_.sampler().settle_tie(shared_->tied);
+        game_.sampler().settle_tie(shared_->tied, marking());
     }
     game_.force(t, time);
     count_firing(t);

@@ -76,7 +76,9 @@ public:
     [[nodiscard]] std::uint64_t firings() const { return firings_; }
     [[nodiscard]] const TokenGame& game() const { return game_; }
     /// What a controller sees now. Valid until the run changes.
-    [[nodiscard]] Situation situation() { return {game_.state(), last_, now(), game_.ages(), controller_seed_}; }
+    [[nodiscard]] Situation situation() {
+        return {game_.state(), last_, now(), game_.ages(), controller_seed_};
+    }
     /// That of the policy, in full.
     [[nodiscard]] Decision decision();
     [[nodiscard]] const Notes& notes() const { return notes_; }

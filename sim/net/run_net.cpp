@@ -1,5 +1,6 @@
 #include "sim/net/run_net.hpp"
 
+#include "engine/net/marking_expressions.hpp"
 #include "engine/net/survival.hpp"
 
 namespace tokenrace::core {
@@ -17,6 +18,10 @@ WaitKind wait_kind(const Net& net, TransitionId t) {
 
 bool has_arc_at(std::span<const Arc> arcs, PlaceId p) {
     return std::ranges::binary_search(arcs, p, {}, &Arc::place);
+}
+
+bool has_variable_arcs(const Net& net, TransitionId t) {
+    return net.expressions(t) != nullptr && net.expressions(t)->moves_tokens();
 }
 
 bool interrupts_a_move(const Net& net, TransitionId t) {
@@ -39,11 +44,12 @@ RunNet::RunNet(const Net& net) : net_(&net) {
     for (TransitionId t = 0; t < net.transition_count(); ++t) {
         const std::span<const Arc> inputs = net.inputs(t);
         Entry& entry = entries_.emplace_back(Entry{{}, net.servers(t), wait_kind(net, t)});
-        entry.is_plain = entry.kind != WaitKind::never && !inputs.empty() && inputs.size() <= 2 &&
-                         inputs.front().weight == 1 && inputs.back().weight == 1 && net.reads(t).empty() &&
-                         net.inhibitors(t).empty();
+        entry.has_expressions = net.expressions(t) != nullptr;
+        entry.is_plain = entry.kind != WaitKind::never && !entry.has_expressions && !inputs.empty() &&
+                         inputs.size() <= 2 && inputs.front().weight == 1 && inputs.back().weight == 1 &&
+                         net.reads(t).empty() && net.inhibitors(t).empty();
         if (entry.is_plain) entry.inputs = {inputs.front().place, inputs.back().place};
-        entry.restarts_rivals = interrupts_a_move(net, t);
+        entry.restarts_rivals = has_variable_arcs(net, t) || interrupts_a_move(net, t);
         ties_.push_back({tie_rank(net, t), tie_weight(net, t)});
         if (degree(t, net.initial_marking()) > 0) first_enabled_.push_back(t);
 
@@ -53,10 +59,21 @@ RunNet::RunNet(const Net& net) : net_(&net) {
             entry.by_place = entry.by_place || near.size() + watchers.size() > kMostListedNeighbours;
             if (!entry.by_place) near.insert(near.end(), watchers.begin(), watchers.end());
         }
+        entry.by_place = entry.by_place || entry.restarts_rivals;
         if (entry.by_place) near.resize(1);
         std::ranges::sort(near);
         near.erase(std::unique(near.begin(), near.end()), near.end());
         neighbours_.append(near);
+
+        std::vector<PlaceId> touched;
+        if (has_variable_arcs(net, t)) touched = net.expressions(t)->places_changed();
+        for (const Arc& arc : net.changes(t)) touched.push_back(arc.place);
+        for (const Arc& arc : net.inputs(t)) {
+            if (entry.restarts_rivals) touched.push_back(arc.place);
+        }
+        std::ranges::sort(touched);
+        touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+        touched_.append(touched);
     }
 }
 

@@ -16,8 +16,10 @@ namespace tokenrace::core {
 }
 
 /// A weight of 0 is never drawn against a positive one; among themselves such weights are equal.
+inline constexpr double kLeastTieWeight = 1e-200;
+
 [[nodiscard]] inline double tie_weight(const Net& net, TransitionId t) {
-    return std::max(net.model().transitions[t].weight, 1e-200);
+    return std::max(net.model().transitions[t].weight, kLeastTieWeight);
 }
 
 /// How a transition waits.
@@ -31,7 +33,8 @@ public:
         Tokens servers = 0;
         WaitKind kind = WaitKind::never;
         bool is_plain = false;         ///< Its only conditions are one or two arcs of weight 1.
-        bool by_place = false;         ///< Its neighbours are too many to list.
+        bool has_expressions = false;  ///< Its hazard or weight may change while its degree does not.
+        bool by_place = false;         ///< Its neighbours are not listed, but found from `touched`.
         bool restarts_rivals = false;  ///< It takes and gives back tokens that a move needs.
     };
     struct Tie {
@@ -45,8 +48,14 @@ public:
     [[nodiscard]] const Net& net() const { return *net_; }
     [[nodiscard]] const Entry& operator[](TransitionId t) const { return entries_[t]; }
     [[nodiscard]] const Tie& tie(TransitionId t) const { return ties_[t]; }
-    /// `t`, and those whose degree its firing can change, unless it goes `by_place`.
+    [[nodiscard]] double weight(TransitionId t, MarkingView marking) const {
+        return entries_[t].has_expressions ? std::max(net_->weight(t, marking), kLeastTieWeight)
+                                           : ties_[t].weight;
+    }
+    /// `t`, and those whose degree or hazard its firing can change, unless it goes `by_place`.
     [[nodiscard]] std::span<const TransitionId> neighbours(TransitionId t) const { return neighbours_[t]; }
+    /// The places that a firing of `t` changes, and if it `restarts_rivals`, all that it takes from.
+    [[nodiscard]] std::span<const PlaceId> touched(TransitionId t) const { return touched_[t]; }
     /// Those that can fire and are enabled at the initial marking.
     [[nodiscard]] std::span<const TransitionId> first_enabled() const { return first_enabled_; }
 
@@ -62,6 +71,7 @@ private:
     std::vector<Entry> entries_;
     std::vector<Tie> ties_;
     FlatLists<TransitionId> neighbours_;
+    FlatLists<PlaceId> touched_;
     std::vector<TransitionId> first_enabled_;
 };
 

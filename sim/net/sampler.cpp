@@ -39,7 +39,7 @@ Stream Sampler::next_stream(TransitionId t) {
     return stream;
 }
 
-TransitionId Sampler::tie_winner(std::span<const TransitionId> tied) {
+TransitionId Sampler::tie_winner(std::span<const TransitionId> tied, MarkingView marking) {
     if (tied.size() < 2) return tied.empty() ? kNoTransition : tied.front();
     std::int64_t top = std::numeric_limits<std::int64_t>::min();
     for (const TransitionId t : tied) top = std::max(top, net_->tie(t).rank);
@@ -47,26 +47,27 @@ TransitionId Sampler::tie_winner(std::span<const TransitionId> tied) {
     double soonest = std::numeric_limits<double>::infinity();
     for (const TransitionId t : tied) {
         if (net_->tie(t).rank < top) continue;
-        const double wait = budget(t) / net_->tie(t).weight;
+        const double wait = budget(t) / net_->weight(t, marking);
         winner = wait < soonest ? t : winner;
         soonest = std::min(soonest, wait);
     }
     return winner;
 }
 
-TransitionId Sampler::settle_tie(std::span<const TransitionId> tied) {
-    const TransitionId winner = tie_winner(tied);
+TransitionId Sampler::settle_tie(std::span<const TransitionId> tied, MarkingView marking) {
+    const TransitionId winner = tie_winner(tied, marking);
     if (tied.size() < 2) return winner;
-    const auto [rank, weight] = net_->tie(winner);
-    const double wait = entries_[winner].left / weight;
+    const std::int64_t rank = net_->tie(winner).rank;
+    const double wait = entries_[winner].left / net_->weight(winner, marking);
     for (const TransitionId t : tied) {
-        if (net_->tie(t).rank == rank) use_up(entries_[t], wait * net_->tie(t).weight);
+        if (net_->tie(t).rank == rank) use_up(entries_[t], wait * net_->weight(t, marking));
     }
     entries_[winner].left = 0;
     return winner;
 }
 
 TransitionId Sampler::try_large_tie(std::span<const TransitionId> tied, const RunNet::Tie& ceiling) {
+    if (net_->net().has_expressions()) return kNoTransition;  // its weights may have no ceiling
     Stream stream = next_stream(static_cast<TransitionId>(entries_.size() - 1));
     for (std::size_t attempt = 0; attempt < tied.size() / 2; ++attempt) {
         const TransitionId t = tied[((stream() >> 24) * tied.size()) >> 40];

@@ -45,11 +45,11 @@ public:
 
     /// The tie rule: among those of the greatest rank, by weight. It is a race of their budgets, in which the
     /// losers keep what is left, so runs with one seed go on agreeing after their states have parted.
-    [[nodiscard]] TransitionId tie_winner(std::span<const TransitionId> tied);
+    [[nodiscard]] TransitionId tie_winner(std::span<const TransitionId> tied, MarkingView marking);
     /// Returns `tie_winner`, and uses up the luck that decided it.
-    TransitionId settle_tie(std::span<const TransitionId> tied);
+    TransitionId settle_tie(std::span<const TransitionId> tied, MarkingView marking);
     /// The same distribution in constant time, by rejection, or kNoTransition after a few attempts. None of
-    /// `tied` exceeds `ceiling` in rank or in weight.
+    /// `tied` outranks `ceiling`, or has its rank and more weight.
     [[nodiscard]] TransitionId try_large_tie(std::span<const TransitionId> tied, const RunNet::Tie& ceiling);
 
 private:
@@ -69,7 +69,9 @@ private:
         if (left == 0) left = draw_budget(t);
         return left;
     }
-    static void use_up(Entry& entry, double exposure) { entry.left = std::max(entry.left - exposure, kLeast); }
+    static void use_up(Entry& entry, double exposure) {
+        entry.left = std::max(entry.left - exposure, kLeast);
+    }
 
     static constexpr double kLeast = 1e-300;
 

@@ -43,7 +43,8 @@ Termination::Termination(const Net& net, const RunOptions& options)
     }
     for (TransitionId t = 0; t < net.transition_count(); ++t) {
         const auto is_decisive = [&](const Arc& arc) { return decides[arc.place]; };
-        may_end_run_.push_back(std::ranges::any_of(net.changes(t), is_decisive) ? 1 : 0);
+        may_end_run_.push_back(
+            net.has_variable_changes() || std::ranges::any_of(net.changes(t), is_decisive) ? 1 : 0);
     }
 }
 
@@ -65,7 +66,8 @@ std::optional<Outcome> Termination::outcome_after(MarkingView marking, bool is_l
 std::optional<std::int64_t> Termination::rank_to_match(MarkingView marking, bool is_race) const {
     std::optional<std::int64_t> rank;
     for (const TransitionId t : instant_) {
-        if ((is_race || !net_->is_move(t)) && net_->enabled(t, marking)) rank = std::max(rank, std::optional(tie_rank(*net_, t)));
+        if ((is_race || !net_->is_move(t)) && net_->enabled(t, marking))
+            rank = std::max(rank, std::optional(tie_rank(*net_, t)));
     }
     return rank;
 }
@@ -136,11 +138,13 @@ std::optional<Outcome> Termination::circles(MarkingView marking, std::uint64_t w
     return is_blocked ? Outcome::blocked : Outcome::cut_off;
 }
 
-std::optional<Outcome> Termination::check(Checks& checks, MarkingView marking, std::uint64_t firings, Time now, bool is_race) {
+std::optional<Outcome> Termination::check(Checks& checks, MarkingView marking, std::uint64_t firings,
+                                          Time now, bool is_race) {
     throw_if_interrupted();
     const bool time_stood_still = checks.last_time == now;
     checks = first_checks(firings, now);
-    if (net_->goal_kind() == Goal::Kind::none)  // going round is what such a net is for
+    // A net with no goal is meant to go round, and the tests below read the arcs alone.
+    if (net_->goal_kind() == Goal::Kind::none || net_->has_expressions())
         return firings >= max_firings_ ? std::optional(Outcome::cut_off) : std::nullopt;
     if (net_->is_deadlock(marking)) return Outcome::deadlock;
     if (is_plainly_blocked(marking)) return Outcome::blocked;

@@ -49,7 +49,9 @@ public:
         assert(erased_ == kNoSlot);
         return nodes_[1].due;
     }
-    [[nodiscard]] std::uint32_t first_owner() const { return static_cast<std::uint32_t>(nodes_[1].tag >> 32); }
+    [[nodiscard]] std::uint32_t first_owner() const {
+        return static_cast<std::uint32_t>(nodes_[1].tag >> 32);
+    }
     /// Whether a timer other than the first is due by `time`.
     [[nodiscard]] bool has_second_by(Time time) const {
         Time second = kNever;

@@ -49,7 +49,10 @@ Time TokenGame::draw_due(TransitionId t, Time started) {
 
 [[gnu::always_inline]] inline void TokenGame::set_hazard(TransitionId t, Tokens before) {
     if (before > 0) hazards_.erase(hazard_slots_[t]);
-    const Time due = sampler_.set_hazard(t, net_->net().rate(t) * degrees_[t], now_);
+    const Net& net = net_->net();
+    const double hazard =
+        (*net_)[t].has_expressions ? net.hazard(t, state_.marking) : net.rate(t) * degrees_[t];
+    const Time due = sampler_.set_hazard(t, hazard, now_);
     if (degrees_[t] > 0) hazard_slots_[t] = hazards_.insert(due, t);
 }
 
@@ -83,7 +86,10 @@ void TokenGame::set_degree(TransitionId t, Tokens degree) {
 
 [[gnu::always_inline]] inline void TokenGame::follow_marking(TransitionId t) {
     const Tokens degree = net_->degree(t, state_.marking);
-    if (degree != degrees_[t]) set_degree(t, degree);
+    const RunNet::Entry& entry = (*net_)[t];
+    if (degree != degrees_[t] ||
+        (!entry.is_plain && entry.has_expressions && entry.kind == WaitKind::exponential && degree > 0))
+        set_degree(t, degree);
 }
 
 void TokenGame::start(std::uint64_t seed) {
@@ -125,15 +131,18 @@ void TokenGame::redraw(std::uint64_t seed) {
 // Step 2 of the calendar rule, where it takes more than step 3 would. Uncontrollable clocks skip it.
 void TokenGame::restart_rivals(TransitionId t) {
     const Net& net = net_->net();
-    for (const Arc& arc : net.inputs(t)) state_.marking[arc.place] -= arc.weight;
-    for (const Arc& arc : net.inputs(t)) {
-        for (const TransitionId rival : net.watchers(arc.place)) {
+    const std::span<const PlaceId> touched = net_->touched(t);
+    before_.clear();
+    for (const PlaceId p : touched) before_.push_back(state_.marking[p]);
+    net.take_inputs(t, state_.marking);
+    for (const PlaceId p : touched) {
+        for (const TransitionId rival : net.watchers(p)) {
             if (degrees_[rival] == 0 || !net.is_move(rival)) continue;
-            const Tokens midway = net_->degree(rival, state_.marking);
+            const Tokens midway = net.midway_degree(rival, state_.marking);
             if (midway < degrees_[rival]) set_degree(rival, midway);
         }
     }
-    for (const Arc& arc : net.inputs(t)) state_.marking[arc.place] += arc.weight;
+    for (std::size_t i = 0; i < touched.size(); ++i) state_.marking[touched[i]] = before_[i];
 }
 
 // The clock queue has spent a clock of `t`, unless it is exponential.
@@ -148,16 +157,14 @@ void TokenGame::restart_rivals(TransitionId t) {
     } else if (--degrees_[t] == 0 && !races_ && entry.kind == WaitKind::move) {
         list_move(t, 1);
     }
-    const auto follow_watchers_of = [&](std::span<const Arc> arcs) {
-        for (const Arc& arc : arcs) {
-            for (const TransitionId other : net.watchers(arc.place)) follow_marking(other);
-        }
-    };
     if (entry.restarts_rivals) restart_rivals(t);
     net.fire(t, state_.marking);
     for (const TransitionId other : net_->neighbours(t)) follow_marking(other);
-    if (entry.by_place) follow_watchers_of(net.changes(t));
-    if (entry.restarts_rivals) follow_watchers_of(net.inputs(t));
+    if (entry.by_place) {
+        for (const PlaceId p : net_->touched(t)) {
+            for (const TransitionId other : net.watchers(p)) follow_marking(other);
+        }
+    }
     if (memory_ == Memory::restart && entry.kind != WaitKind::move) {
         for (const TransitionId move : net.moves()) {
             if (degrees_[move] == 0) continue;
@@ -186,7 +193,8 @@ TransitionId TokenGame::step(TransitionId choice, Time until) {
     if (then < clock_due) {
         fired = hazards_.first_owner();
     } else if (then == event_due || choice == kRace) {
-        fired = clocks_.spend_due(then == event_due ? ClockQueue::kEvents : ClockQueue::kMoves, now_, sampler_);
+        fired = clocks_.spend_due(then == event_due ? ClockQueue::kEvents : ClockQueue::kMoves, now_,
+                                  state_.marking, sampler_);
     } else {
         clocks_.spend_oldest(choice, now_);
     }

@@ -26,6 +26,11 @@ public:
     /// Fires the enabled move `choice` when it is due, unless an uncontrollable transition comes first;
     /// kNoTransition waits for one. Returns what fired, or kNoTransition if nothing does by `until`.
     TransitionId step(TransitionId choice, Time until);
+    /// Whether the enabled move `t` is what `step(t, kNever)` would fire.
+    [[nodiscard]] bool is_next(TransitionId t) const {
+        const Time due = now_ + wait_for(t);
+        return due < clocks_.next_due(ClockQueue::kEvents, now_) && due <= hazards_.first_due();
+    }
     /// Fires the enabled transition `t` at `time`, due or not. Its oldest clock is the one that ends.
     void force(TransitionId t, Time time);
     /// Nothing may be due before `time`.
@@ -35,7 +40,9 @@ public:
     [[nodiscard]] const Marking& marking() const { return state_.marking; }
     [[nodiscard]] Tokens degree(TransitionId t) const { return degrees_[t]; }
     /// Until the enabled move `t` is due.
-    [[nodiscard]] Time wait_for(TransitionId t) const { return std::max<Time>(clocks_.oldest_due(t) - now_, 0); }
+    [[nodiscard]] Time wait_for(TransitionId t) const {
+        return std::max<Time>(clocks_.oldest_due(t) - now_, 0);
+    }
     /// Of the oldest clock of `t`, which is enabled and not exponential.
     [[nodiscard]] Time age_of(TransitionId t) const { return now_ - clocks_.oldest_start(t); }
     [[nodiscard]] bool has_moves() const {
@@ -75,6 +82,7 @@ private:
     std::vector<TimerTree::Slot> hazard_slots_;
     std::vector<TransitionId> enabled_moves_;  // ascending; in a race, filled in on demand
     std::vector<ClockAge> ages_;
+    Marking before_;  // of the touched places, while rivals are restarted
 };
 
 }  // namespace tokenrace::core

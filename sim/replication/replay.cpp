@@ -8,7 +8,7 @@ constexpr Time kLongestReplayedDelay = Time{1} << 56;
 }  // namespace
 
 bool Replay::suits(const Net& net, const Controller& controller, const RunOptions& options) {
-    return controller.is_replayable() && options.tuning.cache_bytes > 0 &&
+    return controller.is_replayable() && !net.has_expressions() && options.tuning.cache_bytes > 0 &&
            std::ranges::none_of(net.uncontrollables(),
                                 [&](TransitionId t) { return net.role(t) == Role::drawn; }) &&
            std::ranges::all_of(net.moves(),
@@ -30,7 +30,8 @@ Replay::Replay(const Net& net, Controller& controller, const RunOptions& options
 bool Replay::is_full() const {
     return regions_.bytes_used() + failures_.bytes_used() +
                nodes_.size() * (sizeof(Node) + sizeof(std::size_t)) + failure_edges_.size() * sizeof(Edge) +
-               (hazards_.size() + changes_.size()) * sizeof(Hazard) + notes_after_.item_count() * sizeof(std::int64_t) >
+               (hazards_.size() + changes_.size()) * sizeof(Hazard) +
+               notes_after_.item_count() * sizeof(std::int64_t) >
            options_.tuning.cache_bytes / 2;  // vectors grow by doubling
 }
 
@@ -69,7 +70,8 @@ void Replay::add_node(TransitionId last, std::uint64_t variant) {
     }
     node.first_hazard = static_cast<std::uint32_t>(hazards_.size());
     for (const TransitionId t : net.uncontrollables()) {
-        if (const Tokens degree = net.degree(t, next_.marking); degree > 0) hazards_.push_back({t, net.rate(t) * degree});
+        if (const Tokens degree = net.degree(t, next_.marking); degree > 0)
+            hazards_.push_back({t, net.rate(t) * degree});
     }
     node.hazards = static_cast<std::uint32_t>(hazards_.size()) - node.first_hazard;
     nodes_.push_back(node);
@@ -167,7 +169,8 @@ const Marking& Replay::marking_of(StateId id) {
     return state_.marking;
 }
 
-[[gnu::always_inline]] inline Time Replay::set_hazards(std::span<const Hazard> changes, StateId at, Time now) {
+[[gnu::always_inline]] inline Time Replay::set_hazards(std::span<const Hazard> changes, StateId at,
+                                                       Time now) {
     for (const auto& [t, per_tick] : changes) dues_[t] = sampler_.set_hazard(t, per_tick, now);
     Time first = kNever;
     for (const Hazard& hazard : hazards_at(at)) first = std::min(first, dues_[hazard.transition]);
@@ -185,7 +188,8 @@ inline TransitionId Replay::failing_at(StateId id, Time due) const {
 }
 
 StateId Replay::root(std::uint64_t number) {
-    const std::uint64_t variant = roots_.size() == 1 ? 0 : controller_seed(options_.seed, number) % roots_.size();
+    const std::uint64_t variant =
+        roots_.size() == 1 ? 0 : controller_seed(options_.seed, number) % roots_.size();
     if (roots_[variant] == kNoState) {
         next_ = fresh_state(*net_, net_->initial_marking());
         next_offsets_.assign(1, 0);
@@ -227,7 +231,8 @@ bool Replay::run(std::uint64_t number, RunResult& result, Schedule* trace) {
         TransitionId t = node.choice;
         const Edge* edge = &node.chosen;
         if (std::min(move_due, failure_due) > limit) [[unlikely]] {
-            const Outcome outcome = outcome_when_stuck(*net_, marking_of(id), t != kNoTransition || node.hazards > 0);
+            const Outcome outcome =
+                outcome_when_stuck(*net_, marking_of(id), t != kNoTransition || node.hazards > 0);
             now = termination_.end_when_stuck(outcome, now);
             return ended(outcome);
         }
@@ -250,7 +255,8 @@ bool Replay::run(std::uint64_t number, RunResult& result, Schedule* trace) {
         }
         if (trace != nullptr) trace->push_back({t, now});
         id = edge->to;
-        if (edge->changes > 0) failure_due = set_hazards({changes_.data() + edge->first_change, edge->changes}, id, now);
+        if (edge->changes > 0)
+            failure_due = set_hazards({changes_.data() + edge->first_change, edge->changes}, id, now);
         shift_offsets(*edge, shift);
     }
 }

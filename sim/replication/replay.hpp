@@ -37,7 +37,7 @@ private:
     struct Edge {
         std::uint64_t sources = 0;  // for each new offset, from the lowest bits: the old one that it was
         StateId to = kNoState;
-        std::uint32_t offsets = 0;  // how many, beside offset 0
+        std::uint32_t offsets = 0;       // how many, beside offset 0
         std::uint32_t first_change = 0;  // in `changes_`
         std::uint32_t changes = 0;
     };
@@ -48,7 +48,7 @@ private:
         bool guessed = false;
         std::optional<Outcome> end;
         TransitionId choice = kNoTransition;
-        Time all_run_out = 0;  // a wait after which no clock has time left
+        Time all_run_out = 0;             // a wait after which no clock has time left
         StateId late_failure = kNoState;  // the edge last taken after such a wait, in `failure_edges_`
         TransitionId late_transition = kNoTransition;
         std::uint32_t first_hazard = 0;  // in `hazards_`

@@ -14,7 +14,8 @@ public:
 
 protected:
     NetSimulator(std::shared_ptr<const Net> net, const RunOptions& options) : net_(std::move(net)) {
-        if (options.gather != Gather::nothing) usage_.emplace(*net_, options.gather == Gather::usage_and_work);
+        if (options.gather != Gather::nothing)
+            usage_.emplace(*net_, options.gather == Gather::usage_and_work);
     }
     [[nodiscard]] UsageMeter* usage() { return usage_ ? &*usage_ : nullptr; }
 
@@ -28,7 +29,8 @@ public:
     RunSimulator(const std::shared_ptr<const Net>& net, const std::shared_ptr<Controller>& controller,
                  const RunOptions& options)
         : NetSimulator(net, options), seed_(options.seed), run_(net, controller, options) {
-        if (controller && Replay::suits(*net, *controller, options)) replay_.emplace(*net, *controller, options);
+        if (controller && Replay::suits(*net, *controller, options))
+            replay_.emplace(*net, *controller, options);
     }
 
     void run(std::uint64_t first, std::span<RunResult> results) override {
@@ -98,7 +100,8 @@ SimulatorFactory simulators_for(std::shared_ptr<const Net> net, ControllerFactor
     require_simulable_laws(*net);
     const bool takes_lanes = !controller && !options.paired && options.tuning.lanes && LaneNet::suits(*net) &&
                              !outcome_at(*net, net->initial_marking());
-    if (takes_lanes) return [net = std::move(net), options] { return std::make_unique<LaneSimulator>(net, options); };
+    if (takes_lanes)
+        return [net = std::move(net), options] { return std::make_unique<LaneSimulator>(net, options); };
     return [net = std::move(net), controller = std::move(controller), options] {
         return std::make_unique<RunSimulator>(net, controller ? controller() : nullptr, options);
     };

@@ -30,8 +30,8 @@ Future FutureSimulator::simulate(const Situation& situation, const Action& actio
            run_.step(kNever)) {
     }
     const Outcome outcome = run_.result().outcome;
-    return {outcome == Outcome::reached, outcome == Outcome::cut_off, run_.scale().units(run_.now() - situation.now),
-            std::max<std::uint64_t>(run_.firings(), 1)};
+    return {outcome == Outcome::reached, outcome == Outcome::cut_off,
+            run_.scale().units(run_.now() - situation.now), std::max<std::uint64_t>(run_.firings(), 1)};
 }
 
 Pilot fly_pilot(const Net& net, const ControllerFactory& base, Memory memory, std::uint64_t seed,
@@ -42,8 +42,7 @@ Pilot fly_pilot(const Net& net, const ControllerFactory& base, Memory memory, st
     Pilot pilot;
     int reached = 0;
     for (int run = 0; run < (reached > 0 ? kPilotRuns : kHopelessPilotRuns); ++run) {
-        const Future future = futures.simulate({start}, {},
-                                                 derive_seed(seed, run), max_firings);
+        const Future future = futures.simulate({start}, {}, derive_seed(seed, run), max_firings);
         if (!future.reached) continue;
         pilot.duration += (future.duration - pilot.duration) / ++reached;
         pilot.most_firings = std::max(pilot.most_firings, future.firings);

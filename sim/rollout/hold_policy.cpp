@@ -9,7 +9,11 @@ constexpr std::int64_t kMostIdleWaits = 24;
 }  // namespace
 
 HoldPolicy::HoldPolicy(const Net& net, std::unique_ptr<Controller> base)
-    : net_(&net), base_(std::move(base)), compiled_(std::make_unique<RunNet>(net)), ties_(*compiled_), contested_(net.transition_count()) {
+    : net_(&net),
+      base_(std::move(base)),
+      compiled_(std::make_unique<RunNet>(net)),
+      ties_(*compiled_),
+      contested_(net.transition_count()) {
     std::vector<int> takers(net.place_count());
     for (const TransitionId t : net.moves()) {
         for (const Arc& arc : net.inputs(t)) ++takers[arc.place];
@@ -36,9 +40,11 @@ void HoldPolicy::release(const Situation& situation, Action& action) const {
 }
 
 TransitionId HoldPolicy::race(const TimedState& state, const Action& action) {
-    const auto is_held = [&](TransitionId t) { return std::ranges::count(action.holds, t, &HeldMove::move) > 0; };
+    const auto is_held = [&](TransitionId t) {
+        return std::ranges::count(action.holds, t, &HeldMove::move) > 0;
+    };
     find_first_due(state, is_held, tied_);
-    return ties_.settle_tie(tied_);
+    return ties_.settle_tie(tied_, state.marking);
 }
 
 Decision HoldPolicy::decide(const Situation& situation, Action& action) {

@@ -22,13 +22,13 @@ constexpr double kErrorsToDrop = 2;
 /// In standard errors: the gain for which the present action is given up, unless a coin had decided it.
 constexpr double kErrorsToSwitch = 1;
 
-/// Runs that replay decisions fall into this many groups, each with futures of its own. An unlucky estimate is
-/// then the fate of one group, and not of every run.
+/// Runs that replay decisions fall into this many groups, each with futures of its own. An unlucky estimate
+/// is then the fate of one group, and not of every run.
 constexpr std::uint32_t kRolloutVariants = 16;
 
 /// What a run has decided so far. It travels in the notes.
 struct RolloutNotes {
-    std::int64_t seed = 0;  // the run's own, or its group's
+    std::int64_t seed = 0;             // the run's own, or its group's
     std::int64_t choices = 0;          // keeps a state that comes again from getting the same random numbers
     std::vector<TransitionId> vetted;  // moves whose options were weighed since the last move fired
     Action action;
@@ -103,7 +103,8 @@ public:
         }
         noted_.read(notes);
         if (notes.empty())
-            noted_.seed = static_cast<std::int64_t>(is_replayable() ? situation.seed % kRolloutVariants : situation.seed);
+            noted_.seed = static_cast<std::int64_t>(is_replayable() ? situation.seed % kRolloutVariants
+                                                                    : situation.seed);
         if (situation.last != kNoTransition) {
             policy().release(situation, noted_.action);
             if (net_->is_move(situation.last)) noted_.vetted.clear();
@@ -136,7 +137,8 @@ public:
 private:
     HoldPolicy& policy() { return futures_.policy(); }
 
-    /// From what the controller sees, and nothing else: runs of a group that are alike so far share their decisions.
+    /// From what the controller sees, and nothing else: runs of a group that are alike so far share their
+    /// decisions.
     [[nodiscard]] std::uint64_t seed_for(const Situation& situation) const {
         std::uint64_t seed = derive_seed(derive_seed(options_.seed, noted_.seed), noted_.choices);
         for (const Clock& clock : situation.state.clocks)

@@ -41,10 +41,20 @@ TEST_CASE("rollout keeps a part for the fast machine while that is busy") {
 
 TEST_CASE("rollout improves on the race on routing") {
     const Net net = scenario_net("routing", {{"lambda_r", 0.6}, {"lambda_o", 0.6}});
-    const RunSample race = sample_runs(net, {}, 4000);
-    const RunSample rollout = sample_runs(net, rollouts_on_race(net, {.samples = 24}), 300);
-    CHECK(rollout.reached == 1);
-    CHECK(rollout.mean + 3 * std::hypot(rollout.error, race.error) < race.mean);
+    const auto shared = std::make_shared<const Net>(net);
+    std::vector<RunResult> race(200);
+    std::vector<RunResult> rollout(race.size());
+    simulators_for(shared, {}, {.paired = true})()->run(0, race);
+    simulators_for(shared, rollouts_on_race(net, {.samples = 24}), {.paired = true})()->run(0, rollout);
+    double sum = 0;
+    double squares = 0;
+    for (std::size_t i = 0; i < race.size(); ++i) {
+        REQUIRE(rollout[i].outcome == Outcome::reached);
+        const double gain = net.scale().units(race[i].duration - rollout[i].duration);
+        sum += gain;
+        squares += gain * gain;
+    }
+    CHECK(sum > 3 * std::sqrt(squares - sum * sum / 200));
 }
 
 TEST_CASE("where the race fails, rollout builds on mpc and avoids the risky route") {

@@ -12,13 +12,17 @@ namespace tokenrace::test {
 namespace {
 
 Net mixed_net(std::uint64_t seed) {
-    return Net(random_model(
-        seed, {.exponential = 3, .drawn = 2, .tokens = 5, .zero_delays = seed % 2 == 0, .constraints = seed % 7 == 0}));
+    return Net(random_model(seed, {.exponential = 3,
+                                   .drawn = 2,
+                                   .tokens = 5,
+                                   .zero_delays = seed % 2 == 0,
+                                   .constraints = seed % 7 == 0}));
 }
 
 /// The race for an even seed's half, and mpc for the other.
 NetRun mixed_run(const Net& net, std::uint64_t seed) {
-    return {net, seed % 4 < 2 ? nullptr : make_mpc_controller(net, {2, kNever}),
+    return {net,
+            seed % 4 < 2 ? nullptr : make_mpc_controller(net, {2, kNever}),
             {seed, seed % 5 == 0 ? Memory::restart : Memory::keep, 60}};
 }
 
@@ -32,7 +36,8 @@ Schedule rest_of(NetRun run) {
 std::vector<double> shares_of_first(const Net& net, TransitionId t, int runs) {
     std::vector<double> shares;
     for (const bool paired : {false, true}) {
-        const auto simulator = simulators_for(std::make_shared<const Net>(net), {}, {.max_firings = 1, .paired = paired})();
+        const auto simulator =
+            simulators_for(std::make_shared<const Net>(net), {}, {.max_firings = 1, .paired = paired})();
         Schedule firings;
         int count = 0;
         for (int number = 0; number < runs; ++number) {
@@ -64,7 +69,8 @@ TEST_CASE("copying a run, stopping it at times, and choosing as it advises leave
         NetRun paused = run;
         NetRun spare = run;
         Schedule firings;
-        for (Time until = 0; !paused.outcome() && until < net.scale().ticks(30); until += net.scale().ticks(0.37)) {
+        for (Time until = 0; !paused.outcome() && until < net.scale().ticks(30);
+             until += net.scale().ticks(0.37)) {
             while (paused.step(until)) firings.push_back({paused.last(), paused.now()});
             REQUIRE((paused.outcome() || paused.now() == until));
             spare.assign(paused);
@@ -124,7 +130,8 @@ TEST_CASE("paired runs meet the same failures whichever controller decides") {
     const Net net = scenario_net("line", {{"parts", 4}});
     const auto failures = [&](const ControllerFactory& controller) {
         Schedule firings;
-        simulators_for(std::make_shared<const Net>(net), controller, {.seed = 5, .paired = true})()->trace(3, firings);
+        simulators_for(std::make_shared<const Net>(net), controller, {.seed = 5, .paired = true})()->trace(
+            3, firings);
         std::erase_if(firings, [&](const Firing& firing) { return net.is_move(firing.transition); });
         return firings;
     };
@@ -138,10 +145,13 @@ TEST_CASE("paired runs meet the same failures whichever controller decides") {
 }
 
 TEST_CASE("a random wait never ties with a zero delay") {
-    for (const std::string timing : {"law = 'gamma(0.05, 1)'", "law = 'gamma(0.0001, 1)'", "law = 'weibull(0.1, 1)'", "rate = 1e9"}) {
-        const Net net = net_from("format = 1\nplaces = { a = 1000000000, b = 0 }\ngoal.at_least = 'b'\n"
-                                 "transitions.x = { in = 'a', out = 'b', " + timing + (timing[0] == 'l' ? ", servers = 1" : "") +
-                                 " }\ntransitions.y = { in = 'a', out = 'b' }");
+    for (const std::string timing :
+         {"law = 'gamma(0.05, 1)'", "law = 'gamma(0.0001, 1)'", "law = 'weibull(0.1, 1)'", "rate = 1e9"}) {
+        const Net net = net_from(
+            "format = 1\nplaces = { a = 1000000000, b = 0 }\ngoal.at_least = 'b'\n"
+            "transitions.x = { in = 'a', out = 'b', " +
+            timing + (timing[0] == 'l' ? ", servers = 1" : "") +
+            " }\ntransitions.y = { in = 'a', out = 'b' }");
         for (const double share : shares_of_first(net, 0, 300)) CHECK(share == 0);
     }
 }
@@ -152,8 +162,15 @@ TEST_CASE("ties follow the weights of the highest priority, however many are tie
         const PlaceId p = model.add_place("p", 1);
         model.goal = {Goal::Kind::at_least, {{model.add_place("never"), 1}}};
         const auto add = [&](double delay, double weight, int priority) {
-            model.add_transition({"t" + std::to_string(model.transitions.size()), {{p}}, {{p}}, {Law::delay, {delay}},
-                                  {}, {}, kUnlimitedServers, weight, priority});
+            model.add_transition({"t" + std::to_string(model.transitions.size()),
+                                  {{p}},
+                                  {{p}},
+                                  {Law::delay, {delay}},
+                                  {},
+                                  {},
+                                  kUnlimitedServers,
+                                  weight,
+                                  priority});
         };
         add(1, 3.0 * light, 2);
         for (int i = 0; i < light; ++i) add(1, 1, 2);
@@ -175,6 +192,30 @@ TEST_CASE("a net with no goal runs for as long as it is stepped") {
     CHECK(static_cast<double>(run.firings()) == Approx(10'000).margin(5 * 2 * std::sqrt(10'000 / 8.0)));
 }
 
+TEST_CASE("a run obeys guards, and rates and weights that read the marking") {
+    // Three tokens leave at a rate of their number squared. They are then shipped at once, and of the two
+    // ways on, one has weight 3.
+    const Net net = net_from(R"toml(format = 1
+        places = { a = 3, b = 0, sent = 0, left = 0, right = 0, done = 0 }
+        goal.at_least = "done"
+        [transitions]
+        leave = { in = "a", out = "b", rate = "#a * #a", servers = 1 }
+        ship = { in = { b = "#b" }, out = { sent = "#b" }, guard = "#a == 0 and #b > 0", delay = 1 }
+        go_left = { in = "3*sent", out = "left + done", weight = "#sent" }
+        go_right = { in = "3*sent", out = "right + done" })toml");
+    NetRun run(net, nullptr, {});
+    constexpr int kRuns = 4000;
+    double mean = 0;
+    double left = 0;
+    for (int number = 0; number < kRuns; ++number) {
+        run.start(1, number);
+        mean += net.scale().units(finish_run(run, nullptr, nullptr).duration) / kRuns;
+        left += static_cast<double>(run.marking()[3]) / kRuns;
+    }
+    CHECK(mean == Approx(1.0 / 9 + 1.0 / 4 + 1 + 1).margin(5 * 1.04 / std::sqrt(kRuns)));
+    CHECK(left == Approx(0.75).margin(5 * std::sqrt(0.25 * 0.75 / kRuns)));
+}
+
 TEST_CASE("usage counts the time up to the limit that cuts a run off") {
     const Net net = net_from(R"toml(format = 1
         places = { up = 1, down = 0 }
@@ -183,8 +224,8 @@ TEST_CASE("usage counts the time up to the limit that cuts a run off") {
         transitions.mend = { in = "down", out = "up", rate = 0.1 })toml");
     for (const bool paired : {false, true}) {
         std::vector<RunResult> results(40'000);
-        const Usage usage =
-            usage_of(net, {.max_time = net.scale().ticks(100), .paired = paired, .gather = Gather::usage}, results);
+        const Usage usage = usage_of(
+            net, {.max_time = net.scale().ticks(100), .paired = paired, .gather = Gather::usage}, results);
         CHECK(results[0].duration == net.scale().ticks(100));
         // The share of a run that is down has a variance below 0.002.
         CHECK(usage.token_time(1) / usage.time() == Approx(0.00892).margin(5 * std::sqrt(0.002 / 40'000)));
@@ -194,7 +235,9 @@ TEST_CASE("usage counts the time up to the limit that cuts a run off") {
 TEST_CASE("usage is that of the runs' traces on every path, and does not change the runs") {
     for (std::uint64_t seed = 0; seed < 60; ++seed) {
         CAPTURE(seed);
-        const Net net(random_model(seed, {.exponential = 3, .drawn = seed % 4 == 0 ? 1 : 0, .tokens = 5, .conservative = seed % 2 == 0}));
+        const Net net(random_model(
+            seed,
+            {.exponential = 3, .drawn = seed % 4 == 0 ? 1 : 0, .tokens = 5, .conservative = seed % 2 == 0}));
         ControllerFactory controller;
         if (seed % 3 == 0) controller = [&] { return make_mpc_controller(net, {2, kNever}); };
         RunOptions options{seed, Memory::keep, 80, seed % 5 == 0 ? net.scale().ticks(4) : kNever};
@@ -210,8 +253,10 @@ TEST_CASE("usage is that of the runs' traces on every path, and does not change 
         }
         const Usage traced(net, totals);
         REQUIRE(usage.time() == traced.time());
-        for (TransitionId t = 0; t < net.transition_count(); ++t) REQUIRE(usage.firings(t) == traced.firings(t));
-        for (PlaceId p = 0; p < net.place_count(); ++p) REQUIRE(usage.token_time(p) == Approx(traced.token_time(p)));
+        for (TransitionId t = 0; t < net.transition_count(); ++t)
+            REQUIRE(usage.firings(t) == traced.firings(t));
+        for (PlaceId p = 0; p < net.place_count(); ++p)
+            REQUIRE(usage.token_time(p) == Approx(traced.token_time(p)));
     }
 }
 
