@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "engine/markov/sparse_rows.hpp"
+
 namespace tokenrace::core {
 
 /// Filled one row at a time, best with each row after those that it leads to. Reuse one to avoid allocation.
@@ -20,28 +22,13 @@ public:
     [[nodiscard]] std::span<const double> solve();
 
 private:
-    using Vector = std::vector<double>;
-    struct Step {
-        std::uint32_t column;
-        double probability;
-    };
-
-    [[nodiscard]] std::span<const Step> steps(std::size_t row) const {
-        return {steps_.data() + starts_[row], steps_.data() + starts_[row + 1]};
-    }
     [[nodiscard]] double sweep();
-    void apply(const Vector& x, Vector& result) const;
     [[nodiscard]] bool is_trusted() const;
     [[nodiscard]] bool solve_by_sweeps();
     [[nodiscard]] bool solve_by_krylov();
-    void reduce_residual();
-    void solve_by_elimination();
 
-    std::vector<Step>
-        steps_;  // each row is divided by its probability of moving on, and has no step to itself
-    std::vector<std::size_t> starts_{0};
-    Vector gains_, leaks_, x_;
-    Vector residual_, shadow_, direction_, image_, second_image_;
+    SparseRows steps_;  // each row is divided by its probability of moving on
+    std::vector<double> gains_, leaks_, x_;
 };
 
 }  // namespace tokenrace::core
