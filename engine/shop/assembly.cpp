@@ -100,17 +100,13 @@ PlaceId ShopAssembly::add_failure(PlaceId up, const Reliability& reliability, Sh
     event.hold = hold;
     event.stock = stock;
     event.kind = of_unit ? Kind::failure : Kind::interruption;
-    add_transition({name + (of_unit ? ".fail" : ".stop"),
-                    {{up}},
-                    {{down}},
-                    {Law::exponential, {reliability.failure_rate}}},
-                   event);
+    add_transition(
+        {name + (of_unit ? ".fail" : ".stop"), {{up}}, {{down}}, reliability.uptime.value_or(Timing{})},
+        event);
     event.kind = of_unit ? Kind::repair : Kind::recovery;
-    add_transition({name + (of_unit ? ".repair" : ".recover"),
-                    {{down}},
-                    {{up}},
-                    {Law::exponential, {reliability.repair_rate}}},
-                   event);
+    add_transition(
+        {name + (of_unit ? ".repair" : ".recover"), {{down}}, {{up}}, reliability.repair.value_or(Timing{})},
+        event);
     return down;
 }
 

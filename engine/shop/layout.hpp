@@ -1,7 +1,7 @@
 // What the places and transitions of a shop's net stand for.
 #pragma once
 
-#include "engine/shop/shop.hpp"
+#include "tokenrace/shop.hpp"
 
 namespace tokenrace::core {
 

@@ -63,15 +63,15 @@ double wait_over_subsets(std::span<const Vulnerability> causes, double odds, dou
 double mean_operation_duration(const Shop& shop, const ShopOperation& operation) {
     std::vector<Vulnerability> causes;
     const auto add = [&](const Reliability& reliability, Tokens amount) {
-        if (!reliability.can_fail()) return;
-        const FailureMode mode{reliability.failure_rate, {Law::exponential, {reliability.repair_rate}}};
+        if (!reliability.uptime || !reliability.repair) return;
+        const FailureMode mode{reliability.uptime->parameters[0], *reliability.repair};
         causes.insert(causes.end(), amount, Vulnerability{{mode}, true});
     };
     for (const ResourceNeed& need : operation.needs)
         add(shop.resources[need.resource].reliability, need.amount);
     const double wait = first_wait(causes).mean;  // nothing is interrupted before it starts
     add(operation.reliability, 1);
-    return wait + restart_time({Law::delay, {operation.duration}}, causes).value_or(0);
+    return wait + restart_time(operation.duration, causes).value_or(0);
 }
 
 double mean_route_duration(const Shop& shop, const Route& route) {

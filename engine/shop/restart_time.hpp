@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/shop/shop.hpp"
+#include "tokenrace/shop.hpp"
 
 namespace tokenrace::core {
 

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "engine/shop/assembly.hpp"
+#include "engine/shop/net_features.hpp"
 #include "engine/support/limits.hpp"
 #include "tokenrace/error.hpp"
 
@@ -159,7 +160,7 @@ private:
                     add_move(name + ".start", ShopEvent::Kind::start, way, working, {});
                 }
                 add_move(name, ShopEvent::Kind::finish, in_hold(working), waiting, outputs,
-                         operation.duration);
+                         operation.duration.parameters[0]);
             }
         }
         return onward;
@@ -264,6 +265,7 @@ Tokens total_executions(const Shop& shop) {
 
 void lay_job(ShopAssembly& assembly, ShopIndex index, Ways ways) {
     const ShopJob& job = assembly.shop().jobs[index];
+    if (job.route.kind != Route::Kind::operation && job.route.parts.empty()) return;  // it cannot be made
     Tokens most_parts = job.executions;
     for (const Readiness& way : ways) most_parts += assembly.shop().tasks[way.task].count;
     if (job.executions > 0 || ways.empty()) {
@@ -282,7 +284,7 @@ void lay_job(ShopAssembly& assembly, ShopIndex index, Ways ways) {
 
 ShopNet build_shop_net(Shop shop) {
     const Tokens executions = total_executions(shop);
-    ShopAssembly assembly(std::move(shop));
+    ShopAssembly assembly(plain_shop(std::move(shop)));
     std::vector<Ways> ways_by_job(assembly.shop().jobs.size());
     for (ShopIndex index = 0; index < assembly.shop().tasks.size(); ++index) {
         const ShopTask& task = assembly.shop().tasks[index];

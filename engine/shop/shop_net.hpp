@@ -11,7 +11,8 @@ struct ShopNet {
 };
 
 /// Each operation is a start, which takes its resources, and a finish, which carries the duration. The net
-/// has no self-loop, read arc or inhibitor arc. Throws InputError when it would pass a limit on size.
+/// has no self-loop, read arc or inhibitor arc. Throws InputError for a feature that it cannot hold, and when
+/// it would pass a limit on size.
 [[nodiscard]] ShopNet build_shop_net(Shop shop);
 
 }  // namespace tokenrace::core

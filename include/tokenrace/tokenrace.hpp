@@ -5,4 +5,5 @@
 #include "tokenrace/load.hpp"
 #include "tokenrace/model.hpp"
 #include "tokenrace/plan.hpp"
+#include "tokenrace/shop.hpp"
 #include "tokenrace/simulate.hpp"

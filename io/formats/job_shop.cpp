@@ -13,6 +13,7 @@ namespace {
 
 Reliability machine_reliability(const Source& source, const Parameters& overrides, Parameters& used) {
     for (const auto& [name, value] : overrides) {
+        if (name.find('.') != std::string::npos || name == "buffers") continue;  // as for any shop
         if (name != "mtbf" && name != "mttr") {
             source.fail(
                 0, fmt::format("--set names '{}'; the parameters of a job shop are mtbf and mttr", name));
@@ -24,7 +25,8 @@ Reliability machine_reliability(const Source& source, const Parameters& override
         used[name] = value;
     }
     if (used.size() == 1) source.fail(0, "unreliable machines need both --set mtbf and --set mttr");
-    return used.empty() ? Reliability{} : Reliability{1 / used["mtbf"], 1 / used["mttr"]};
+    return used.empty() ? Reliability{}
+                        : Reliability{exponential_time(used["mtbf"]), exponential_time(used["mttr"])};
 }
 
 /// A resource for each machine in use, under the file's own number.
@@ -73,14 +75,14 @@ LoadedModel read_job_shop(const Source& source, const Parameters& overrides) {
                 choice.parts.push_back(
                     {Route::Kind::operation, static_cast<ShopIndex>(shop.operations.size())});
                 shop.operations.push_back({fmt::format("O{}.M{}", route.parts.size() + 1, option.machine),
-                                           option.duration,
+                                           fixed_time(option.duration),
                                            {{resources.at(option.machine), 1}}});
             }
             route.parts.push_back(options.size() == 1 ? choice.parts[0] : choice);
         }
         shop.jobs.push_back({fmt::format("J{}", shop.jobs.size() + 1), std::move(route)});
     }
-    LoadedModel loaded = loaded_shop(source, std::move(shop), std::move(parameters));
+    LoadedModel loaded = loaded_shop(source, std::move(shop), std::move(parameters), overrides);
     loaded.parameters.merge(instance.parameters);
     loaded.warnings.insert(loaded.warnings.end(), instance.warnings.begin(), instance.warnings.end());
     return loaded;

@@ -9,6 +9,7 @@
 #include "io/formats/foreign_formats.hpp"
 #include "io/formats/greatspn.hpp"
 #include "io/formats/job_shop.hpp"
+#include "io/formats/loaded_shop.hpp"
 #include "io/formats/model_toml.hpp"
 #include "io/formats/pnml.hpp"
 #include "io/formats/shop_csv.hpp"
@@ -50,7 +51,7 @@ LoadedModel read_or_name_format(const Source& source, const Parameters& override
 
 }  // namespace
 
-LoadedModel read_model(const Source& source, const Parameters& overrides) {
+LoadedModel read_net_or_shop(const Source& source, const Parameters& overrides) {
     LoadedModel loaded = read_or_name_format(source, overrides);
     for (const auto& [name, value] : overrides) {
         if (loaded.parameters.contains(name)) continue;
@@ -61,8 +62,19 @@ LoadedModel read_model(const Source& source, const Parameters& overrides) {
     }
     if (!source.warning.empty()) loaded.warnings.push_back(source.warning);
     if (loaded.model.name.empty()) loaded.model.name = std::filesystem::path(source.name).stem().string();
+    if (loaded.described_shop) return loaded;
     try {
         loaded.model = checked(std::move(loaded.model));
+    } catch (const InputError& error) {
+        source.fail(0, error.what());
+    }
+    return loaded;
+}
+
+LoadedModel read_model(const Source& source, const Parameters& overrides) {
+    LoadedModel loaded = read_net_or_shop(source, overrides);
+    try {
+        add_shop_net(loaded);
     } catch (const InputError& error) {
         source.fail(0, error.what());
     }

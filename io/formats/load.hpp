@@ -9,4 +9,7 @@ namespace tokenrace::core {
 /// Throws InputError, also when one of `overrides` is not a parameter of the file.
 [[nodiscard]] LoadedModel read_model(const Source& source, const Parameters& overrides = {});
 
+/// The same, but a shop is left without its net.
+[[nodiscard]] LoadedModel read_net_or_shop(const Source& source, const Parameters& overrides = {});
+
 }  // namespace tokenrace::core

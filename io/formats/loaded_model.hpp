@@ -8,6 +8,10 @@
 #include "io/text/expression.hpp"
 #include "tokenrace/model.hpp"
 
+namespace tokenrace {
+struct Shop;
+}
+
 namespace tokenrace::core {
 
 struct ShopLayout;
@@ -26,6 +30,8 @@ struct LoadedModel {
     /// Its places and transitions have the same numbers in `model`.
     std::shared_ptr<const Model> as_drawn;
     std::size_t capacity_arcs = 0;  ///< Arcs that the file does not have, for its capacities or priorities.
+    /// Set when the file describes a shop. Until `add_shop_net`, `model` then has only its name.
+    std::shared_ptr<const Shop> described_shop;
 };
 
 }  // namespace tokenrace::core

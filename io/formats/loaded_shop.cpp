@@ -2,42 +2,77 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 
+#include "engine/net/check.hpp"
+#include "engine/shop/settings.hpp"
 #include "engine/shop/shop_net.hpp"
-#include "tokenrace/error.hpp"
+#include "engine/support/limits.hpp"
+#include "engine/support/spelling.hpp"
 
 namespace tokenrace::core {
+namespace {
 
-LoadedModel loaded_shop(const Source& source, Shop shop, Parameters parameters) {
-    try {
-        ShopNet net = build_shop_net(std::move(shop));
-        LoadedModel loaded{std::move(net.model), std::move(parameters)};
-        loaded.shop = std::make_shared<const ShopLayout>(std::move(net.layout));
-        return loaded;
-    } catch (const InputError& error) {
-        source.fail(0, error.what());
+void apply_shop_setting(Shop& shop, const std::string& name, double value, Parameters& parameters) {
+    if (!set_shop_figure(shop, name, value)) {
+        std::vector<std::string> known = shop_figure_names(shop);
+        for (const auto& parameter : parameters) known.push_back(parameter.first);
+        throw InputError(fmt::format("--set names '{}', which is not a parameter of this model.{}", name,
+                                     did_you_mean(name, known)));
     }
+    parameters[name] = value;
 }
 
-std::vector<ResourceNeed> merged_needs(const Shop& shop, std::vector<ResourceNeed> terms) {
-    constexpr std::int64_t kMostUnitsAtOnce = 10'000;
-    std::map<ShopIndex, std::int64_t> amounts;
-    for (const ResourceNeed& term : terms) amounts[term.resource] += term.amount;
-    terms.clear();
-    for (const auto& [index, amount] : amounts) {
-        const ShopResource& resource = shop.resources[index];
-        if (amount > resource.count) {
-            throw InputError(
-                fmt::format("{} of '{}', and the shop has {}", amount, resource.name, resource.count));
+}  // namespace
+
+LoadedModel loaded_shop(Shop shop, Parameters parameters, const Parameters& overrides,
+                        const ShopLocator& locate) {
+    LoadedModel loaded;
+    try {
+        for (const bool has_star : {true, false}) {
+            for (const auto& [name, value] : overrides) {
+                if ((name.find('*') != std::string::npos) == has_star && !parameters.contains(name))
+                    apply_shop_setting(shop, name, value, parameters);
+            }
         }
-        if (amount > kMostUnitsAtOnce) {
-            throw InputError(
-                fmt::format("{} of '{}'; the limit is {}", amount, resource.name, kMostUnitsAtOnce));
-        }
-        if (amount > 0) terms.push_back({index, static_cast<Tokens>(amount)});
+        for (const ShopWarning& warning : check_shop(shop))
+            loaded.warnings.push_back(locate(warning.subject, warning.text));
+    } catch (const ShopError& error) {
+        throw InputError(locate(error.subject, error.what()));
+    } catch (const InputError& error) {
+        throw InputError(locate({}, error.what()));
     }
-    return terms;
+    loaded.model.name = shop.name;
+    loaded.parameters = std::move(parameters);
+    loaded.described_shop = std::make_shared<const Shop>(std::move(shop));
+    return loaded;
+}
+
+LoadedModel loaded_shop(const Source& source, Shop shop, Parameters parameters, const Parameters& overrides) {
+    return loaded_shop(std::move(shop), std::move(parameters), overrides,
+                       [&](ShopSubject, std::string_view message) { return source.located(0, message); });
+}
+
+void add_shop_net(LoadedModel& loaded) {
+    if (!loaded.described_shop || loaded.shop) return;
+    ShopNet net = build_shop_net(*loaded.described_shop);
+    net.model.name = loaded.model.name;
+    loaded.model = checked(std::move(net.model));
+    loaded.shop = std::make_shared<const ShopLayout>(std::move(net.layout));
+}
+
+std::vector<ResourceNeed> merged_needs(const std::vector<ResourceNeed>& terms) {
+    std::vector<ResourceNeed> merged;
+    std::map<ShopIndex, std::size_t> places;
+    for (const auto& [resource, amount] : terms) {
+        if (amount == 0) continue;
+        const auto [place, is_new] = places.emplace(resource, merged.size());
+        if (is_new) merged.push_back({resource, 0});
+        Tokens& sum = merged[place->second].amount;
+        sum = static_cast<Tokens>(std::min(std::int64_t{sum} + amount, kMaxTokens));
+    }
+    return merged;
 }
 
 }  // namespace tokenrace::core

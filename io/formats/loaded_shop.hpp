@@ -1,17 +1,31 @@
 // What the readers of shops share.
 #pragma once
 
-#include "engine/shop/shop.hpp"
+#include <functional>
+
+#include "engine/shop/shop_check.hpp"
 #include "io/formats/loaded_model.hpp"
 #include "io/text/source.hpp"
 
 namespace tokenrace::core {
 
-/// The shop's net, with its layout. Throws InputError, naming the file, when the net is too large.
-[[nodiscard]] LoadedModel loaded_shop(const Source& source, Shop shop, Parameters parameters);
+/// Puts the place where a part of the shop was written before a message, as `Source::located` does.
+using ShopLocator = std::function<std::string(ShopSubject, std::string_view message)>;
 
-/// Adds up the terms of each resource. Throws InputError with a phrase that follows "operation 'x' needs"
-/// when the shop has too few of one.
-[[nodiscard]] std::vector<ResourceNeed> merged_needs(const Shop& shop, std::vector<ResourceNeed> terms);
+/// The last step of every reader. Applies those `overrides` that are not among the file's own `parameters`,
+/// the ones with a * first, and checks the shop. The result has no net yet. Throws InputError.
+[[nodiscard]] LoadedModel loaded_shop(Shop shop, Parameters parameters, const Parameters& overrides,
+                                      const ShopLocator& locate);
+
+/// The same, for a reader that keeps no lines.
+[[nodiscard]] LoadedModel loaded_shop(const Source& source, Shop shop, Parameters parameters,
+                                      const Parameters& overrides);
+
+/// Gives a shop its net and its layout, unless it has them. Does nothing to a net.
+/// Throws InputError for a feature that the net cannot hold, and when the net is too large.
+void add_shop_net(LoadedModel& loaded);
+
+/// Adds up the terms of each resource, in the order of their first mention.
+[[nodiscard]] std::vector<ResourceNeed> merged_needs(const std::vector<ResourceNeed>& terms);
 
 }  // namespace tokenrace::core

@@ -58,11 +58,11 @@ public:
         if (buffers != 0 && buffers != 1)
             source_.fail(0, fmt::format("'buffers' is {}; it must be 1 (unlimited) or 0 (none)", buffers));
         shop_.has_buffers = buffers == 1;
-        LoadedModel loaded = loaded_shop(source_, std::move(shop_), parameters_);
+        LoadedModel loaded = loaded_shop(source_, std::move(shop_), parameters_, overrides_);
         loaded.warnings = sheet_.warnings();
-        warn_of_look_alikes(loaded.shop->shop.resources, "machines", loaded.warnings);
-        warn_of_look_alikes(loaded.shop->shop.jobs, "jobs", loaded.warnings);
-        warn_of_lists(loaded.shop->shop.resources, loaded.warnings);
+        warn_of_look_alikes(loaded.described_shop->resources, "machines", loaded.warnings);
+        warn_of_look_alikes(loaded.described_shop->jobs, "jobs", loaded.warnings);
+        warn_of_lists(loaded.described_shop->resources, loaded.warnings);
         return loaded;
     }
 
@@ -168,7 +168,8 @@ private:
             if (shop_.operations.size() == kMaxTransitions)
                 source_.fail(row.line,
                              fmt::format("the shop is past the limit of {} operations", kMaxTransitions));
-            ShopOperation operation{sums.size() == 1 ? name : shortened(name), *duration, needs(row, sum)};
+            ShopOperation operation{sums.size() == 1 ? name : shortened(name), fixed_time(*duration),
+                                    needs(row, sum)};
             if (operation.needs.empty()) {
                 FailureTimes times;
                 state(times, row, name);
@@ -220,7 +221,7 @@ private:
             source_.fail(mttr.line, fmt::format("{} has an MTTR of {}; it must be finite and more than 0",
                                                 owner, *mttr.value));
         }
-        return {1 / *mtbf.value, 1 / *mttr.value};
+        return {exponential_time(*mtbf.value), exponential_time(*mttr.value)};
     }
 
     void finish_machine(ShopResource& resource, const SheetMachine& machine) {
@@ -303,11 +304,7 @@ private:
         name_alternatives(job.route);
         for (const SheetOption& option : rows.options) {
             std::vector<ResourceNeed>& terms = shop_.operations[option.operation].needs;
-            try {
-                terms = merged_needs(shop_, terms);
-            } catch (const InputError& error) {
-                sheet_.fail(*option.row, ShopColumn::machine, fmt::format(", which needs {}", error.what()));
-            }
+            terms = merged_needs(terms);
         }
     }
 

@@ -31,14 +31,14 @@ constexpr std::array<std::string_view, 10> kShopHeadings{
     "lot size",
     "count,machine count,number of machines"};
 
-struct TimeUnit {
+struct SheetTimeUnit {
     std::string_view names;
     double seconds;
 };
-constexpr std::array<TimeUnit, 4> kTimeUnits{{{"s,sec,secs,second,seconds", 1},
-                                              {"min,mins,minute,minutes", 60},
-                                              {"h,hr,hrs,hour,hours", 3600},
-                                              {"d,day,days", 86'400}}};
+constexpr std::array<SheetTimeUnit, 4> kTimeUnits{{{"s,sec,secs,second,seconds", 1},
+                                                   {"min,mins,minute,minutes", 60},
+                                                   {"h,hr,hrs,hour,hours", 3600},
+                                                   {"d,day,days", 86'400}}};
 
 std::optional<std::size_t> position_in(std::string_view list, std::string_view word) {
     const std::vector<std::string_view> words = split_at(list, ',');
@@ -47,7 +47,7 @@ std::optional<std::size_t> position_in(std::string_view list, std::string_view w
 }
 
 std::optional<double> seconds_in(std::string_view unit) {
-    for (const TimeUnit& known : kTimeUnits) {
+    for (const SheetTimeUnit& known : kTimeUnits) {
         if (position_in(known.names, unit)) return known.seconds;
     }
     return std::nullopt;

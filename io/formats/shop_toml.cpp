@@ -7,9 +7,10 @@
 
 #include "engine/support/limits.hpp"
 #include "io/formats/loaded_shop.hpp"
+#include "io/formats/shop_toml_values.hpp"
 #include "io/text/route.hpp"
+#include "io/text/shift_hours.hpp"
 #include "io/text/strings.hpp"
-#include "io/text/toml_file.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -17,28 +18,29 @@ namespace {
 class ShopTomlReader {
 public:
     ShopTomlReader(const TomlFile& file, const Parameters& overrides)
-        : file_(file), overrides_(overrides), parameters_(file.parameters(overrides)) {}
+        : file_(file), parameters_(file.parameters(overrides)), values_(file, parameters_, shop_) {}
 
-    LoadedModel read() {
-        const toml::table& root = file_.root();
-        file_.allow_keys(
-            root, "the shop",
-            {"format", "name", "buffers", "parameters", "resources", "operations", "jobs", "tasks"});
-        if (const toml::node* name = root.get("name")) shop_.name = file_.text(*name, "the name is");
-        if (!shop_.name.empty()) file_.check_name(*root.get("name"), shop_.name);
-        if (const toml::node* buffers = root.get("buffers")) read_buffers(*buffers);
-        for (const auto& [name, node] : section("resources")) read_resource(name, *node);
+    LoadedModel read(const Parameters& overrides) {
+        read_top(file_.root());
+        for (const auto& [name, node] : section("shifts")) read_shift(name, *node);
+        const std::vector<TomlEntry> resources = section("resources");
+        for (const auto& [name, node] : resources) declare(Kind::resource, resources_, name, *node);
+        for (const auto& [name, node] : resources) read_resource(name, *node);
         for (const auto& [name, node] : section("operations")) read_operation(name, *node);
+        for (const auto& [name, node] : section("setups")) read_changeovers(name, *node);
         for (const auto& [name, node] : section("jobs")) read_job(name, *node);
         for (const auto& [name, node] : section("tasks")) read_task(name, *node);
         if (shop_.jobs.empty()) file_.source().fail(0, "the shop has no jobs: list them under [jobs]");
-        std::vector<std::string> warnings = idle_resource_warnings();
-        LoadedModel loaded = loaded_shop(file_.source(), std::move(shop_), parameters_);
-        loaded.warnings = std::move(warnings);
-        return loaded;
+        return loaded_shop(std::move(shop_), parameters_, overrides,
+                           [&](ShopSubject subject, std::string_view text) {
+                               return file_.source().located(lines_[subject], text);
+                           });
     }
 
 private:
+    using Kind = ShopSubject::Kind;
+    using BareDate = ShopTomlValues::BareDate;
+
     [[nodiscard]] std::vector<TomlEntry> section(std::string_view key) const {
         const toml::node* node = file_.root().get(key);
         if (node == nullptr) return {};
@@ -60,107 +62,94 @@ private:
         return *node;
     }
 
-    void read_buffers(const toml::node& node) {
-        const std::string& kind = file_.text(node, "'buffers' is");
-        if (kind != "unlimited" && kind != "none") {
-            file_.fail(
-                node, fmt::format(R"('buffers' is "{}"; it must be "unlimited" or "none")", shortened(kind)));
-        }
-        shop_.has_buffers = kind == "unlimited";
+    void declare(Kind kind, ShopNames& names, const std::string& name, const toml::node& node) {
+        const auto index = static_cast<ShopIndex>(names.size());
+        names.emplace(name, index);
+        lines_[{kind, index}] = node.source().begin.line;
     }
 
-    /// A rate, given as itself or as a mean time. Null `node` when there is neither.
-    struct Rate {
-        const toml::node* node = nullptr;
-        double value = 0;
-    };
-
-    [[nodiscard]] Rate rate(const toml::table& fields, std::string_view rate_key, std::string_view time_key,
-                            const std::string& owner) const {
-        const toml::node* time = fields.get(time_key);
-        const toml::node* node = time != nullptr ? time : fields.get(rate_key);
-        if (node == nullptr) return {};
-        if (time != nullptr && fields.contains(rate_key)) {
-            file_.fail(*time,
-                       fmt::format("{} may have only one of '{}' and '{}'", owner, rate_key, time_key));
-        }
-        const std::string what = fmt::format("{} has {} =", owner, time != nullptr ? time_key : rate_key);
-        const double written = file_.number(*node, what, parameters_);
-        const double value = time != nullptr ? 1 / written : written;
-        if (written < 0 || !std::isfinite(value)) {
-            file_.fail(*node, fmt::format("{} {}; it must be {}", what, written,
-                                          time != nullptr ? "more than 0" : "finite, and 0 or more"));
-        }
-        return {node, value};
+    [[nodiscard]] std::string name_in(const toml::node& node, const std::string& what) const {
+        file_.check_name(node, file_.text(node, what));
+        return file_.text(node, what);
     }
 
-    [[nodiscard]] Reliability reliability(const toml::table& fields, std::string_view failure_key,
-                                          std::string_view repair_key, const std::string& owner) const {
-        const Rate failure = rate(fields, failure_key, "mtbf", owner);
-        const Rate repair = rate(fields, repair_key, "mttr", owner);
-        if (failure.node == nullptr && repair.node != nullptr) {
-            file_.fail(*repair.node,
-                       fmt::format("{} has a repair but no failure: add 'mtbf' or '{}'", owner, failure_key));
-        }
-        if (failure.value > 0 && repair.value == 0) {
-            file_.fail(
-                repair.node != nullptr ? *repair.node : *failure.node,
-                fmt::format("{} can fail and is never repaired: give it a finite 'mttr' or a positive '{}'",
-                            owner, repair_key));
-        }
-        return {failure.value, repair.value};
+    [[nodiscard]] std::optional<InterruptedWork> interrupted(const toml::table& fields,
+                                                             const std::string& what) const {
+        const toml::node* node = fields.get("interrupted");
+        if (node == nullptr) return std::nullopt;
+        return static_cast<InterruptedWork>(values_.one_of(*node, what, {"restart", "resume"}));
     }
 
-    /// What `--set` gives for a figure that the file need not have made a parameter.
-    std::optional<double> overridden(const std::string& name) {
-        const auto given = overrides_.find(name);
-        if (given == overrides_.end() || !parameters_.insert(*given).second) return std::nullopt;
-        return given->second;
+    void read_top(const toml::table& root) {
+        file_.allow_keys(root, "the shop",
+                         {"format", "name", "unit", "start", "interrupted", "buffers", "closed", "parameters",
+                          "shifts", "resources", "operations", "setups", "jobs", "tasks"});
+        if (const toml::node* name = root.get("name")) shop_.name = file_.text(*name, "the name is");
+        if (!shop_.name.empty()) file_.check_name(*root.get("name"), shop_.name);
+        if (const toml::node* buffers = root.get("buffers"))
+            shop_.has_buffers = values_.one_of(*buffers, "'buffers' is", {"unlimited", "none"}) == 0;
+        if (const toml::node* unit = root.get("unit")) {
+            shop_.unit = std::array{TimeUnit::second, TimeUnit::minute, TimeUnit::hour, TimeUnit::day}.at(
+                values_.one_of(*unit, "'unit' is", {"s", "min", "h", "d"}));
+        }
+        if (const toml::node* start = root.get("start")) {
+            shop_.start = values_.date(*start, "'start' is", BareDate::beginning);
+            if (!shop_.start)
+                file_.fail(*start, "'start' must be a date and time, such as 2027-01-04T06:00:00");
+            if (!shop_.unit) file_.fail(*start, R"('start' needs a unit of time, such as unit = "min")");
+        }
+        shop_.interrupted = interrupted(root, "'interrupted' is");
+        if (const toml::node* closed = root.get("closed")) holidays_ = values_.closures(*closed, "the shop");
     }
 
-    void override_figures(ShopResource& resource) {
-        const auto refuse = [&](std::string_view cause) {
-            file_.source().fail(0,
-                                fmt::format("--set gives resource '{}' {}", shortened(resource.name), cause));
-        };
-        if (const auto count = overridden(resource.name + ".count")) {
-            if (*count < 1 || *count > kMaxTokens || *count != std::floor(*count))
-                refuse("a count that is not a whole number of 1 or more");
-            resource.count = static_cast<Tokens>(*count);
+    void read_shift(const std::string& name, const toml::node& node) {
+        const std::string what = fmt::format("shift '{}' has", name);
+        ShopShift shift{name};
+        for (const toml::node* item : TomlFile::items(node)) {
+            const std::string& text = file_.text(*item, what);
+            for (const ShopShift::Span& span : file_.at(*item, what, [&] { return parse_shift_hours(text); }))
+                shift.spans.push_back(span);
         }
-        auto& [failure_rate, repair_rate] = resource.reliability;
-        for (const auto& [figure, rate] :
-             {std::pair{".mtbf", &failure_rate}, std::pair{".mttr", &repair_rate}}) {
-            if (const auto time = overridden(resource.name + figure)) *rate = 1 / *time;
-            if (*rate < 0 || !std::isfinite(*rate)) refuse("a mean time that is not more than 0");
-        }
-        if (failure_rate > 0 && repair_rate == 0) refuse("failures without a finite mttr");
+        declare(Kind::shift, shifts_, name, node);
+        shop_.shifts.push_back(std::move(shift));
     }
 
-    [[nodiscard]] std::vector<std::string> idle_resource_warnings() const {
-        std::vector<bool> is_needed(shop_.resources.size());
-        for (const ShopOperation& operation : shop_.operations) {
-            for (const ResourceNeed& need : operation.needs) is_needed[need.resource] = true;
-        }
-        const auto idle = std::find(is_needed.begin(), is_needed.end(), false);
-        if (idle == is_needed.end()) return {};
-        return {fmt::format("{}: no operation needs the resource '{}'", file_.source().name,
-                            shortened(shop_.resources[idle - is_needed.begin()].name))};
+    /// Nothing for "inf".
+    [[nodiscard]] std::optional<Tokens> limit(const toml::node& node, const std::string& what) const {
+        if (file_.number(node, what, parameters_) == HUGE_VAL) return std::nullopt;
+        return file_.whole(node, what, parameters_);
     }
 
     void read_resource(const std::string& name, const toml::node& node) {
         const std::string owner = fmt::format("resource '{}'", name);
-        ShopResource resource{name};
-        const toml::node* count = &node;
-        if (const toml::table* fields = node.as_table()) {
-            file_.allow_keys(*fields, owner, {"count", "mtbf", "mttr", "failure_rate", "repair_rate"});
-            resource.reliability = reliability(*fields, "failure_rate", "repair_rate", owner);
-            count = fields->get("count");
+        ShopResource& resource = shop_.resources.emplace_back(ShopResource{name});
+        resource.closed = holidays_;
+        const toml::table* fields = node.as_table();
+        if (const toml::node* count = fields != nullptr ? fields->get("count") : &node)
+            resource.count = file_.whole(*count, owner + " has the count", parameters_);
+        if (fields == nullptr) return;
+        file_.allow_keys(*fields, owner,
+                         {"count", "mtbf", "mttr", "failure_rate", "repair_rate", "uptime", "repair", "fails",
+                          "crew", "shift", "closed", "buffer", "down", "family"});
+        resource.reliability = values_.reliability(*fields, "failure_rate", "repair_rate", owner);
+        for (const auto& [key, value] : TomlFile::entries(*fields)) {
+            const std::string what = fmt::format("{} has {} =", owner, key);
+            if (key == "fails")
+                resource.fails =
+                    static_cast<ShopResource::Fails>(values_.one_of(*value, what, {"always", "busy"}));
+            if (key == "crew")
+                resource.crew = find(resources_, file_.text(*value, what), *value, what, "resource");
+            if (key == "shift")
+                resource.shift = find(shifts_, file_.text(*value, what), *value, what, "shift");
+            if (key == "buffer") resource.buffer = limit(*value, what);
+            if (key == "family") resource.family = name_in(*value, what);
+            if (key == "down" && value->is_boolean())
+                resource.down = file_.boolean(*value, what) ? resource.count : 0;
+            if (key == "down" && !value->is_boolean()) resource.down = file_.whole(*value, what, parameters_);
+            if (key != "closed") continue;
+            for (const ShopClosure& closure : values_.closures(*value, owner))
+                resource.closed.push_back(closure);
         }
-        if (count != nullptr) resource.count = file_.whole(*count, owner + " has the count", parameters_, 1);
-        override_figures(resource);
-        resources_.emplace(name, static_cast<ShopIndex>(shop_.resources.size()));
-        shop_.resources.push_back(std::move(resource));
     }
 
     [[nodiscard]] ShopIndex find(const ShopNames& names, std::string_view name, const toml::node& where,
@@ -196,7 +185,7 @@ private:
                 }
             }
         }
-        return file_.at(node, owner, [&] { return merged_needs(shop_, terms); });
+        return merged_needs(terms);
     }
 
     [[nodiscard]] ResourceNeed need(std::string_view term, const toml::node& where,
@@ -210,45 +199,81 @@ private:
 
     void read_operation(const std::string& name, const toml::node& node) {
         const std::string owner = fmt::format("operation '{}'", name);
-        ShopOperation operation{name};
-        const toml::node* duration = &node;
-        if (const toml::table* fields = node.as_table()) {
-            file_.allow_keys(*fields, owner,
-                             {"duration", "needs", "interruption_rate", "recovery_rate", "mtbf", "mttr"});
-            duration = &required(*fields, "duration", owner);
-            if (const toml::node* list = fields->get("needs"))
-                operation.needs = needs(*list, owner + " needs");
-            operation.reliability = reliability(*fields, "interruption_rate", "recovery_rate", owner);
+        declare(Kind::operation, operations_, name, node);
+        ShopOperation& operation = shop_.operations.emplace_back(ShopOperation{name});
+        const toml::table* fields = node.as_table();
+        if (fields == nullptr) {
+            operation.duration = values_.length(node, owner + " has the duration");
+            return;
         }
-        operation.duration = file_.number(*duration, owner + " has the duration", parameters_);
-        if (operation.duration < 0 || !std::isfinite(operation.duration)) {
-            file_.fail(*duration, fmt::format("{} has the duration {}; it must be finite, and 0 or more",
-                                              owner, operation.duration));
+        file_.allow_keys(*fields, owner,
+                         {"duration", "per_piece", "cv", "setup", "family", "interrupted", "needs",
+                          "interruption_rate", "recovery_rate", "mtbf", "mttr", "uptime", "repair"});
+        if (fields->contains("duration") || !fields->contains("per_piece"))
+            operation.duration =
+                values_.length(required(*fields, "duration", owner), owner + " has the duration");
+        operation.reliability = values_.reliability(*fields, "interruption_rate", "recovery_rate", owner);
+        operation.interrupted = interrupted(*fields, owner + " has interrupted =");
+        for (const auto& [key, value] : TomlFile::entries(*fields)) {
+            const std::string what = fmt::format("{} has {} =", owner, key);
+            if (key == "needs") operation.needs = needs(*value, owner + " needs");
+            if (key == "per_piece") operation.per_piece = values_.length(*value, what);
+            if (key == "setup") operation.setup = values_.length(*value, what);
+            if (key == "cv") operation.cv = file_.number(*value, what, parameters_);
+            if (key == "family") operation.family = name_in(*value, what);
         }
-        operations_.emplace(name, static_cast<ShopIndex>(shop_.operations.size()));
-        shop_.operations.push_back(std::move(operation));
+    }
+
+    void read_changeovers(const std::string& name, const toml::node& node) {
+        const ShopIndex index = find(resources_, name, node, "there are set-ups for", "resource");
+        std::vector<ShopChangeover>& changeovers = shop_.resources[index].changeovers;
+        const std::string owner = fmt::format("[setups.{}]", name);
+        for (const auto& [from, row] : TomlFile::entries(file_.table(node, owner))) {
+            for (const auto& [to, time] :
+                 TomlFile::entries(file_.table(*row, fmt::format("'{}' in {}", from, owner)))) {
+                lines_[{Kind::changeover, index, static_cast<ShopIndex>(changeovers.size())}] =
+                    time->source().begin.line;
+                changeovers.push_back({from, to, values_.length(*time, owner + " has the changeover")});
+            }
+        }
     }
 
     void read_job(const std::string& name, const toml::node& node) {
         const std::string owner = fmt::format("job '{}'", name);
-        ShopJob job{name};
-        const toml::node* route = &node;
-        const toml::node* executions = nullptr;
-        if (const toml::table* fields = node.as_table()) {
-            file_.allow_keys(*fields, owner, {"route", "executions", "lot_size"});
-            route = &required(*fields, "route", owner);
-            executions = fields->get("executions");
-            if (const toml::node* lot = fields->get("lot_size")) {
-                job.lot_size = file_.whole(*lot, owner + " has the lot size", parameters_, 1);
-            }
+        declare(Kind::job, jobs_, name, node);
+        ShopJob& job = shop_.jobs.emplace_back(ShopJob{name});
+        const toml::table* fields = node.as_table();
+        states_executions_.push_back(fields != nullptr && fields->contains("executions"));
+        if (fields != nullptr) read_job_fields(job, *fields, owner);
+        const toml::node& route = fields != nullptr ? required(*fields, "route", owner) : node;
+        const std::string& text = file_.text(route, owner + " has as its route");
+        job.route = file_.at(route, "the route of " + owner, [&] { return parse_route(text, operations_); });
+    }
+
+    void read_job_fields(ShopJob& job, const toml::table& fields, const std::string& owner) const {
+        file_.allow_keys(fields, owner,
+                         {"route", "executions", "lot_size", "pieces", "release", "due", "weight", "done",
+                          "remaining", "running", "arrivals", "part"});
+        job.is_endless = fields.contains("arrivals");
+        for (const auto& [key, value] : TomlFile::entries(fields)) {
+            const std::string what = fmt::format("{} has {} =", owner, key);
+            if (key == "lot_size")
+                job.lot_size = file_.whole(*value, owner + " has the lot size", parameters_, 1);
+            if (key == "pieces") job.pieces = file_.number(*value, what, parameters_);
+            if (key == "release") job.release = values_.instant(*value, what, BareDate::beginning);
+            if (key == "due") job.due = values_.instant(*value, what, BareDate::end);
+            if (key == "weight") job.weight = file_.number(*value, what, parameters_);
+            if (key == "done") job.done = file_.whole(*value, what, parameters_);
+            if (key == "remaining") job.remaining = file_.number(*value, what, parameters_);
+            if (key == "running")
+                job.running = find(operations_, file_.text(*value, what), *value, what, "known operation");
+            if (key == "arrivals") job.arrivals = values_.length(*value, what);
+            if (key == "part") job.part = name_in(*value, what);
+            if (key != "executions") continue;
+            const std::optional<Tokens> executions = limit(*value, what);
+            job.is_endless = !executions;
+            job.executions = executions.value_or(1);
         }
-        if (executions != nullptr)
-            job.executions = file_.whole(*executions, owner + " has executions =", parameters_);
-        const std::string& text = file_.text(*route, owner + " has as its route");
-        job.route = file_.at(*route, "the route of " + owner, [&] { return parse_route(text, operations_); });
-        states_executions_.push_back(executions != nullptr);
-        jobs_.emplace(name, static_cast<ShopIndex>(shop_.jobs.size()));
-        shop_.jobs.push_back(std::move(job));
     }
 
     void read_task(const std::string& name, const toml::node& node) {
@@ -256,6 +281,7 @@ private:
         const toml::table& fields = file_.table(node, owner);
         file_.allow_keys(fields, owner, {"count", "jobs"});
         ShopTask task{name};
+        lines_[{Kind::task, static_cast<ShopIndex>(shop_.tasks.size())}] = node.source().begin.line;
         if (const toml::node* count = fields.get("count"))
             task.count = file_.whole(*count, owner + " has the count", parameters_);
         for (const toml::node* item : TomlFile::items(required(fields, "jobs", owner))) {
@@ -271,10 +297,12 @@ private:
     }
 
     const TomlFile& file_;
-    const Parameters& overrides_;
     Parameters parameters_;
     Shop shop_;
-    ShopNames resources_, operations_, jobs_;
+    ShopTomlValues values_;
+    std::vector<ShopClosure> holidays_;
+    std::map<ShopSubject, std::size_t> lines_;
+    ShopNames shifts_, resources_, operations_, jobs_;
     std::vector<bool> states_executions_;  // by job
 };
 
@@ -290,7 +318,7 @@ bool is_shop_toml(const TomlFile& file) {
 }
 
 LoadedModel read_shop_toml(const TomlFile& file, const Parameters& overrides) {
-    return ShopTomlReader(file, overrides).read();
+    return ShopTomlReader(file, overrides).read(overrides);
 }
 
 }  // namespace tokenrace::core

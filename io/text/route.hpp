@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "engine/shop/shop.hpp"
+#include "tokenrace/shop.hpp"
 
 namespace tokenrace::core {
 

@@ -73,7 +73,7 @@ private:
         if (hold.is_working) {
             insist(!part->is_interrupted, "the operation is interrupted");
             insist(now - part->undisturbed_since >=
-                       scale_.ticks(layout_.shop.operations[hold.operation].duration),
+                       scale_.ticks(layout_.shop.operations[hold.operation].duration.parameters[0]),
                    "the operation is cut short");
         }
         parts_.erase(part);

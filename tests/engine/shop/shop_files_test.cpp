@@ -69,7 +69,7 @@ TEST_CASE("a bad shop file is refused with its line and cause") {
         {"resources.m = { mtbf = 0, mttr = 1 }", "resource 'm' has mtbf = 0; it must be more than 0"},
         {"resources.m = { mtbf = 1, failure_rate = 1 }", "resource 'm' may have only one of"},
         {"resources.m = { cuont = 1 }", "resource 'm' has the unknown key 'cuont'. Did you mean 'count'?"},
-        {"resources.m = 0", "resource 'm' has the count 0"},
+        {"resources.m = -1", "resource 'm' has the count -1"},
         {"operations.y = { duration = 1, needs = 'mil' }",
          "operation 'y' needs 'mil', which is not a resource. Did you mean 'mill'?"},
         {"operations.y = { duration = 1, needs = ['mill', '2*mill'] }",
@@ -126,7 +126,7 @@ TEST_CASE("a table's figures can be set") {
               {{"saw.count", 2}, {"saw.mtbf", 50}, {"saw.mttr", 2}, {"a.lot_size", 3}, {"buffers", 0}});
     const Shop& shop = loaded.shop->shop;
     CHECK(shop.resources.at(0).count == 2);
-    CHECK(shop.resources.at(0).reliability.failure_rate == 0.02);
+    CHECK(shop.resources.at(0).reliability.uptime == exponential_time(50));
     CHECK(shop.operations.at(0).needs.size() == 2);
     CHECK(shop.jobs.at(0).executions == 4);
     CHECK(shop.jobs.at(0).lot_size == 3);
@@ -143,7 +143,7 @@ TEST_CASE("a routing sheet's own headers are read, and what is left out is said"
         "Part No.;Op No.;Work Centre;Setup (min);Run time (min);MTBF (h);MTTR (h)\n"
         "a;10;lathe 1;5;3;8;1\na;20;lathe 1/lathe 2;5;3\n",
         {{"lathe 1.mtbf", 16}});
-    CHECK(loaded.shop->shop.resources.at(0).reliability.failure_rate == Approx(1.0 / 960));
+    CHECK(loaded.shop->shop.resources.at(0).reliability.uptime == exponential_time(960));
     CHECK(loaded.parameters.at("lathe 1.mttr") == 1);
     CHECK_THAT(loaded.warnings.front(), mentions("setup times are not modelled"));
     CHECK_THAT(loaded.warnings.back(), mentions("'lathe 1/lathe 2' is read as a machine of its own"));
@@ -156,8 +156,8 @@ TEST_CASE("a machine of a TOML shop takes --set, and one that is not used is poi
     const LoadedModel loaded = sheet(text, {{"saw.count", 2}, {"saw.mtbf", 50}, {"saw.mttr", 4}});
     const ShopResource& saw = loaded.shop->shop.resources.at(0);
     CHECK(saw.count == 2);
-    CHECK(saw.reliability.failure_rate == 0.02);
-    CHECK(saw.reliability.repair_rate == 0.25);
+    CHECK(saw.reliability.uptime == exponential_time(50));
+    CHECK(saw.reliability.repair == exponential_time(4));
     CHECK_THAT(loaded.warnings.at(0), mentions("no operation needs the resource 'spare'"));
     CHECK_THROWS_WITH(sheet(text, {{"saw.mtbf", 50}}), mentions("without a finite mttr"));
 }

@@ -38,7 +38,8 @@ public:
 private:
     int below(int limit) { return static_cast<int>(random_() % limit); }
     Reliability reliability(int one_in) {
-        return below(one_in) == 0 ? Reliability{0.15, 0.5} : Reliability{};
+        return below(one_in) == 0 ? Reliability{exponential_time(1 / 0.15), exponential_time(2)}
+                                  : Reliability{};
     }
 
     Route route(int depth) {
@@ -48,7 +49,7 @@ private:
             return {kinds.at(below(4)), 0, {route(depth - 1), route(depth - 1)}};
         }
         ShopOperation operation{
-            fmt::format("o{}", shop_.operations.size()), 1.0 * below(4), {}, reliability(4)};
+            fmt::format("o{}", shop_.operations.size()), fixed_time(below(4)), {}, reliability(4)};
         for (ShopIndex resource = 0; resource < shop_.resources.size(); ++resource) {
             if (below(3) == 0)
                 operation.needs.push_back({resource, 1 + below(shop_.resources[resource].count)});
