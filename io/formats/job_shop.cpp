@@ -82,8 +82,8 @@ LoadedModel read_job_shop(const Source& source, const Parameters& overrides) {
         }
         shop.jobs.push_back({fmt::format("J{}", shop.jobs.size() + 1), std::move(route)});
     }
+    parameters.merge(instance.parameters);
     LoadedModel loaded = loaded_shop(source, std::move(shop), std::move(parameters), overrides);
-    loaded.parameters.merge(instance.parameters);
     loaded.warnings.insert(loaded.warnings.end(), instance.warnings.begin(), instance.warnings.end());
     return loaded;
 }
