@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(tokenrace VERSION 0.1.0 LANGUAGES CXX
+project(tokenrace VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Planning, closed-loop simulation and risk for timed Petri nets with failures")
 
 option(TOKENRACE_TESTS "Build the tests" OFF)
@@ -18,14 +18,12 @@ include(cmake/Dependencies.cmake)
 # Each layer may use only those before it.
 tokenrace_layer(engine USES fmt::fmt TBB::tbb Boost::headers Eigen3::Eigen PkgConfig::CBC)
 tokenrace_layer(sim USES tokenrace_engine)
-tokenrace_layer(analysis USES tokenrace_sim)
-tokenrace_layer(io COLD USES tokenrace_analysis tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
-                             pugixml::pugixml)
-tokenrace_layer(commands COLD USES tokenrace_io)
+tokenrace_layer(io COLD USES tokenrace_sim tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json pugixml::pugixml)
+tokenrace_layer(analysis COLD USES tokenrace_io)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(tokenrace_program ${cli_sources})
-target_link_libraries(tokenrace_program PRIVATE tokenrace_commands CLI11::CLI11)
+target_link_libraries(tokenrace_program PRIVATE tokenrace_analysis CLI11::CLI11)
 set_target_properties(tokenrace_program PROPERTIES OUTPUT_NAME tokenrace)
 tokenrace_cold(tokenrace_program)
 

@@ -6,42 +6,44 @@
 
 #include <algorithm>
 
-#include "analysis/estimates.hpp"
-#include "commands/control/dialogue.hpp"
-#include "commands/controllers/choice.hpp"
+#include "analysis/questions/controllers.hpp"
+#include "analysis/questions/requests.hpp"
+#include "analysis/statistics/estimates.hpp"
 #include "engine/support/stopwatch.hpp"
+#include "io/control/dialogue.hpp"
 #include "io/output/numbers.hpp"
 
 namespace tokenrace::core {
 namespace {
 
-using Settings = std::vector<std::pair<std::string, std::string>>;
+using OptionTexts = std::vector<std::pair<std::string, std::string>>;
 
 std::string scenario_model(std::string_view name) {
     return fmt::format("scenarios/models/{}.toml", name);
 }
 
-Request simulation_of(const std::string& model, const Settings& common, const Settings& own = {}) {
-    Request request(simulate_command().spec, {model});
-    for (const Settings& settings : {common, own}) {
+Request simulation_of(const std::string& model, const OptionTexts& common, const OptionTexts& own = {}) {
+    Request request("simulate", {model});
+    for (const OptionTexts& settings : {common, own}) {
         for (const auto& [name, value] : settings) request.set(name, value);
     }
     return request;
 }
 
-Json solved(const std::string& model, const Settings& settings) {
+ControllerReport::Policy solved(const std::string& model, const OptionTexts& settings) {
     Session session;
     const Request request = simulation_of(scenario_model(model), settings);
-    return choose_controller("optimal", load_problem(request, session), request).json;
+    return make_controller(simulated_problem(request, session), BuiltInController::optimal,
+                           request.settings().simulation)
+        .report.policy.value_or(ControllerReport::Policy{});
 }
 
 void time_solving() {
     fmt::print("{:44} {:>10} {:>10} {:>8} {:>8}  grid\n", "", "expected", "states", "seconds", "MB");
-    const auto row = [](const std::string& label, const Json& json) {
-        fmt::print("{:44} {:10.4f} {:10} {:8.2f} {:8.1f}  {}\n", label, json["expected"].get<double>(),
-                   json["policy"]["states"].get<std::size_t>(),
-                   json["performance"]["policy_seconds"].get<double>(),
-                   json["performance"]["policy_bytes"].get<double>() / 1e6, json["policy"]["grid"].dump());
+    const auto row = [](const std::string& label, const ControllerReport::Policy& policy) {
+        fmt::print("{:44} {:10.4f} {:10} {:8.2f} {:8.1f}  {}\n", label, policy.expected, policy.states,
+                   policy.seconds, static_cast<double>(policy.bytes) / 1e6,
+                   policy.grid ? policy.grid->step : 0);
     };
     for (const std::string size : {"k=20", "k=200"}) {
         for (const std::string rate : {"mu2=0.1", "mu2=1"}) {
@@ -59,10 +61,9 @@ void find_switch() {
     for (const std::string servers : {"servers7=inf", "servers7=1"}) {
         for (const std::string memory : {"restart", "keep"}) {
             const auto expected = [&](double rate) {
-                return solved("spn1", {{"set", servers},
-                                       {"set", fmt::format("mu7={}", rate)},
-                                       {"memory", memory}})["expected"]
-                    .get<double>();
+                return solved("spn1",
+                              {{"set", servers}, {"set", fmt::format("mu7={}", rate)}, {"memory", memory}})
+                    .expected;
             };
             double low = 0;
             double high = 0.25;
@@ -75,19 +76,19 @@ void find_switch() {
     }
 }
 
-std::string estimate_text(const Estimate& estimate) {
+std::string estimate_text(const Interval& estimate) {
     return interval_text(estimate.value, estimate.low, estimate.high);
 }
 
 /// Runs each of `controllers` on the same run numbers, and sets it against the first. Returns their means.
-std::vector<double> compare(const std::string& model, const Settings& common,
-                            const std::vector<Settings>& controllers, std::uint64_t runs) {
+std::vector<double> compare(const std::string& model, const OptionTexts& common,
+                            const std::vector<OptionTexts>& controllers, std::uint64_t runs) {
     Session session;
     std::vector<Arm> arms;
     std::vector<Batch::Pair> pairs;
-    for (const Settings& own : controllers) {
+    for (const OptionTexts& own : controllers) {
         pairs.emplace_back(arms.size(), 0);
-        arms.push_back(simulate_command().prepare(simulation_of(model, common, own), session).arms.at(0));
+        arms.push_back(prepare(simulation_of(model, common, own), session).runs.arms.at(0));
     }
     const TimeScale scale = arms[0].scale;
     const Stopwatch watch;
@@ -95,7 +96,7 @@ std::vector<double> compare(const std::string& model, const Settings& common,
     fmt::print("{} {}: {} runs in {:.1f} s\n", model, Json(common).dump(), runs, watch.seconds());
     std::vector<double> means;
     for (std::size_t i = 0; i < arms.size(); ++i) {
-        const Estimate mean = summarise_durations(tally.arms[i], scale).mean;
+        const Interval mean = summarise_durations(tally.arms[i], scale).mean;
         fmt::print("  {:50} {:>16}, {} reached, minus the first {}\n", Json(controllers[i]).dump(),
                    estimate_text(mean), tally.arms[i].count(Outcome::reached),
                    estimate_text(paired_difference(tally.pairs[i].durations, scale, scale)));
@@ -105,8 +106,8 @@ std::vector<double> compare(const std::string& model, const Settings& common,
 }
 
 void close_gap() {
-    const Settings rates{{"set", "lambda_r=0.6"}, {"set", "lambda_o=0.6"}};
-    const Settings race{{"controller", "race"}};
+    const OptionTexts rates{{"set", "lambda_r=0.6"}, {"set", "lambda_o=0.6"}};
+    const OptionTexts race{{"controller", "race"}};
     const double rollout = compare(scenario_model("routing"), rates,
                                    {{{"controller", "rollout"}, {"base", "race"}}, race}, 4000)[0];
     const std::vector<double> means = compare(scenario_model("routing"), rates,
@@ -134,10 +135,10 @@ void run_shop(const std::string& file) {
 /// Replays simulated runs, each to a new controller, and times it from a line to its reply.
 void time_replies(const std::string& model, const std::string& name) {
     Session session;
-    const Request request = simulation_of(scenario_model(model), {});
-    const Problem problem = load_problem(request, session);
+    const Request request = simulation_of(scenario_model(model), {{"controller", name}});
+    const Problem problem = simulated_problem(request, session);
     const Net& net = *problem.net;
-    const ControllerFactory controller = choose_controller(name, problem, request).factory;
+    const ControllerFactory controller = make_controller(problem, request.settings().controller, {}).factory;
     const auto simulator = simulators_for(problem.net, controller, {})();
     std::vector<double> seconds;
     Schedule firings;

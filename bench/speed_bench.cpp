@@ -8,8 +8,8 @@
 #include <filesystem>
 
 #include "bench/workloads.hpp"
-#include "commands/frame/threads.hpp"
 #include "engine/control/mpc.hpp"
+#include "engine/support/parallel.hpp"
 #include "engine/support/stopwatch.hpp"
 #include "io/formats/load.hpp"
 #include "io/output/json.hpp"

@@ -5,9 +5,9 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/help.hpp"
-#include "commands/frame/command.hpp"
 #include "engine/support/spelling.hpp"
 #include "engine/support/version.hpp"
+#include "io/options/commands.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
@@ -46,9 +46,9 @@ void refuse_extras(const CLI::App& command, const CommandSpec& spec) {
         const std::string flag = extra.substr(0, extra.find('='));
         std::string hint = if_misspelt(flag, flags);
         if (hint.empty()) hint = fmt::format(" See tokenrace {} --help.", spec.name);
-        for (const Command* other : all_commands()) {
-            if (flag.starts_with("--") && other->spec.option(flag.substr(2)) != nullptr)
-                hint = fmt::format(" It is one of {}.", other->spec.name);
+        for (const CommandSpec& other : all_commands()) {
+            if (flag.starts_with("--") && other.option(flag.substr(2)) != nullptr)
+                hint = fmt::format(" It is one of {}.", other.name);
         }
         throw InputError(fmt::format("'{}' is not an option of {}.{}", flag, spec.name, hint));
     }
@@ -58,21 +58,21 @@ void refuse_extras(const CLI::App& command, const CommandSpec& spec) {
 
 std::variant<Request, std::string> parse_arguments(int count, char** words) {
     if (count > 1 && std::string_view(words[1]) == "help") {
-        return count > 2 ? command_help(find_command(words[2]).spec) : program_help();
+        return count > 2 ? command_help(find_command(words[2])) : program_help();
     }
     if (count > 1 && words[1][0] != '-') static_cast<void>(find_command(words[1]));
     CLI::App app("", "tokenrace");
     app.set_version_flag("--version", "tokenrace");
     const CLI::Option& manual = *app.add_option("--manual");
     app.require_subcommand(0, 1);
-    for (const Command* command : all_commands()) declare(app, command->spec);
+    for (const CommandSpec& command : all_commands()) declare(app, command);
     try {
         app.parse(count, words);
     } catch (const CLI::CallForVersion&) {
         return fmt::format("tokenrace {}\n", version());
     } catch (const CLI::CallForHelp&) {
         const auto asked = app.get_subcommands();
-        return asked.empty() ? program_help() : command_help(find_command(asked.front()->get_name()).spec);
+        return asked.empty() ? program_help() : command_help(find_command(asked.front()->get_name()));
     } catch (const CLI::ParseError& error) {
         throw InputError(fmt::format("{}. Run with --help for the usage.", error.what()));
     }
@@ -80,14 +80,14 @@ std::variant<Request, std::string> parse_arguments(int count, char** words) {
     if (app.get_subcommands().empty()) throw InputError("a command is needed.\n\n" + program_help());
 
     const CLI::App& command = *app.get_subcommands().front();
-    const CommandSpec& spec = find_command(command.get_name()).spec;
+    const CommandSpec& spec = find_command(command.get_name());
     refuse_extras(command, spec);
     std::vector<std::string> arguments;
     for (const ArgumentSpec& argument : spec.arguments) {
         const auto& values = command.get_option(argument.name)->results();
         arguments.insert(arguments.end(), values.begin(), values.end());
     }
-    Request request(spec, std::move(arguments));
+    Request request(spec.name, std::move(arguments));
     for (const OptionSpec& option : spec.options) {
         for (const std::string& value : command.get_option("--" + option.name)->results()) {
             request.set(option.name, value);

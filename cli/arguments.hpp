@@ -3,7 +3,7 @@
 #include <string>
 #include <variant>
 
-#include "commands/frame/request.hpp"
+#include "io/options/request.hpp"
 
 namespace tokenrace::core {
 

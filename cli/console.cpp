@@ -46,8 +46,8 @@ void request_stop(int signal) {
 }  // namespace
 
 void attach_console(Session& session) {
-    session.on_warning = [](const std::string& warning) { print_error("warning: " + warning); };
-    if (isatty(STDERR_FILENO) != 0) session.on_progress = draw_bar;
+    session.listener.on_warning = [](const std::string& warning) { print_error("warning: " + warning); };
+    if (isatty(STDERR_FILENO) != 0) session.listener.on_progress = draw_bar;
 }
 
 void print_error(std::string_view message) {

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "commands/frame/session.hpp"
+#include "io/plant/session.hpp"
 
 namespace tokenrace::core {
 

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "commands/frame/command.hpp"
 #include "engine/support/version.hpp"
+#include "io/options/commands.hpp"
 #include "io/output/markdown.hpp"
 #include "io/output/terminal.hpp"
 
@@ -22,8 +22,7 @@ using HelpEntries = std::vector<HelpEntry>;
 
 HelpEntries command_entries() {
     HelpEntries entries;
-    for (const Command* command : all_commands())
-        entries.push_back({command->spec.name, command->spec.summary});
+    for (const CommandSpec& command : all_commands()) entries.push_back({command.name, command.summary});
     return entries;
 }
 
@@ -113,8 +112,7 @@ std::string markdown_manual() {
         entries_markdown("Command", command_entries()),
         entries_markdown("Without a command", program_entries()), wrapped(kStreams),
         entries_markdown("Exit status", status_entries()), "The examples run from the top of a checkout.\n");
-    for (const Command* command : all_commands()) {
-        const CommandSpec& spec = command->spec;
+    for (const CommandSpec& spec : all_commands()) {
         out +=
             fmt::format("\n## {}\n\n{}.\n\n```text\n{}\n```\n\n{}\n```sh\n{}\n```\n", spec.name,
                         markdown_text(spec.summary), synopsis(spec),
@@ -128,11 +126,10 @@ std::string roff_manual() {
         ".TH TOKENRACE 1 \"\" \"tokenrace {}\" \"User Commands\"\n.SH NAME\ntokenrace \\- {}\n.SH "
         "SYNOPSIS\n.nf\n",
         version(), kPurpose);
-    for (const Command* command : all_commands()) out += roff_line(synopsis(command->spec));
+    for (const CommandSpec& command : all_commands()) out += roff_line(synopsis(command));
     out +=
         ".fi\n.SH DESCRIPTION\n" + roff_line(kStreams) + entries_roff(program_entries()) + ".SH COMMANDS\n";
-    for (const Command* command : all_commands()) {
-        const CommandSpec& spec = command->spec;
+    for (const CommandSpec& spec : all_commands()) {
         out += ".SS " + roff_line(synopsis(spec)) + roff_line(spec.summary + ".") +
                entries_roff(option_entries(spec)) + ".PP\nExamples:\n.RS\n.nf\n";
         for (const std::string& example : spec.examples) out += roff_line(example);

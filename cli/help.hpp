@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "commands/frame/request.hpp"
+#include "io/options/request.hpp"
 
 namespace tokenrace::core {
 

@@ -1,12 +1,15 @@
 #include <cstdio>
 
+#include "analysis/campaign/helpers.hpp"
+#include "analysis/execute.hpp"
+#include "analysis/questions/requests.hpp"
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
+#include "cli/control.hpp"
 #include "cli/outputs.hpp"
-#include "commands/cluster/cluster.hpp"
-#include "commands/figures/report.hpp"
-#include "commands/frame/execute.hpp"
+#include "engine/support/interrupt.hpp"
 #include "io/output/terminal.hpp"
+#include "io/results/files.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
@@ -23,17 +26,19 @@ Status answer(const Request& request) {
     Session session;
     attach_console(session);
     catch_interrupts();
-    const Result result = execute(request, session);
-    session.on_progress("", 1);
-    // `control` prints its own lines as it goes.
-    if (request.spec().name == "control" && result.status == Status::answered) return result.status;
+    if (request.spec().name == "control") {
+        converse(request, session);
+        return Status::answered;
+    }
+    const Answer result = execute(request, session);
+    session.show_progress("", 1);
 
     // The report goes first, since a reader such as `head` may end the program during the output. The result
     // is printed even when the report cannot be written.
     const std::string error = result.json.value("error", "");
     Status status = result.status;
     try {
-        write_requested_report(request, result.document, error);
+        write_requested_report(request, result);
     } catch (const InputError& failure) {
         print_error(failure.what());
         status = Status::bad_input;
@@ -47,9 +52,11 @@ Status run_program(int count, char** words) {
     const std::unique_ptr<Cluster> cluster = Cluster::join();
     if (cluster && cluster->is_helper()) {
         catch_interrupts();
-        cluster->serve();
+        serve(*cluster, prepare);
         return Status::answered;
     }
+    const auto dismiss = [](Cluster* joined) { joined->dismiss_helpers(); };
+    const std::unique_ptr<Cluster, decltype(dismiss)> dismissal(cluster.get());
     const auto parsed = parse_arguments(count, words);
     if (const auto* request = std::get_if<Request>(&parsed)) return answer(*request);
     print_output(std::get<std::string>(parsed));
@@ -68,6 +75,6 @@ int main(int count, char** words) {
         return static_cast<int>(Status::bad_input);
     } catch (const std::exception& error) {
         tokenrace::core::print_error(error.what());
-        return static_cast<int>(Status::no_answer);
+        return static_cast<int>(tokenrace::core::interrupted() ? Status::interrupted : Status::no_answer);
     }
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "commands/frame/request.hpp"
+#include "io/options/request.hpp"
 
 namespace tokenrace::core {
 

@@ -1,6 +1,6 @@
 # The MPI plugin, which the program loads only when it is started as one of several ranks.
 option(TOKENRACE_MPI "Build the MPI plugin when MPI is found" ON)
-target_link_libraries(tokenrace_commands PUBLIC ${CMAKE_DL_LIBS})
+target_link_libraries(tokenrace_analysis PUBLIC ${CMAKE_DL_LIBS})
 
 if(TOKENRACE_MPI)
     set(MPI_CXX_SKIP_MPICXX ON)

@@ -4,8 +4,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
-# Most of a file's compile time is in the libraries' headers, so a unity build takes large batches.
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 24 CACHE STRING "Source files in one batch of a unity build")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 # Without fused multiply-adds every instruction set computes the same bits.
 add_compile_options(-ffp-contract=off -fno-semantic-interposition
@@ -28,6 +27,18 @@ function(tokenrace_cold target)
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
+# Most of a file's compile time is in the libraries' headers, so a unity build takes each folder as one file.
+function(tokenrace_unite_folders target)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+        get_filename_component(folder ${source} DIRECTORY)
+        file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+        string(MAKE_C_IDENTIFIER ${folder} group)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endforeach()
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # Makes the static library tokenrace_<folder> from every source file under the folder.
 function(tokenrace_layer folder)
     cmake_parse_arguments(LAYER "COLD" "" "USES" ${ARGN})
@@ -35,6 +46,8 @@ function(tokenrace_layer folder)
     add_library(tokenrace_${folder} STATIC ${sources})
     target_include_directories(tokenrace_${folder} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
     target_link_libraries(tokenrace_${folder} PUBLIC ${LAYER_USES})
+    set_target_properties(tokenrace_${folder} PROPERTIES CXX_VISIBILITY_PRESET hidden)
+    tokenrace_unite_folders(tokenrace_${folder})
     if(LAYER_COLD)
         tokenrace_cold(tokenrace_${folder})
     endif()

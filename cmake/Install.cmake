@@ -3,17 +3,16 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 # The shared library holds every layer and exports only include/tokenrace, so its users need no other package.
-file(GLOB api_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/api/*.cpp)
-add_library(tokenrace SHARED ${api_sources})
+add_library(tokenrace SHARED $<TARGET_OBJECTS:tokenrace_engine> $<TARGET_OBJECTS:tokenrace_sim>
+                             $<TARGET_OBJECTS:tokenrace_io> $<TARGET_OBJECTS:tokenrace_analysis>)
 add_library(tokenrace::tokenrace ALIAS tokenrace)
-target_link_libraries(tokenrace PRIVATE tokenrace_commands)
+target_link_libraries(tokenrace PRIVATE tokenrace_analysis)
 target_link_options(tokenrace PRIVATE LINKER:--exclude-libs,ALL)
 target_include_directories(tokenrace PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(tokenrace PUBLIC cxx_std_20)
-set_target_properties(tokenrace PROPERTIES VERSION ${PROJECT_VERSION} CXX_VISIBILITY_PRESET hidden
+set_target_properties(tokenrace PROPERTIES VERSION ${PROJECT_VERSION} LINKER_LANGUAGE CXX
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-tokenrace_cold(tokenrace)
 
 add_custom_command(OUTPUT tokenrace.1.gz DEPENDS tokenrace_program
                    COMMAND tokenrace_program --manual man > tokenrace.1

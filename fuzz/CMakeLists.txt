@@ -3,13 +3,13 @@
 set(fuzz_sanitizers address,undefined,float-cast-overflow)
 set(fuzzed_patterns io/text/*.cpp io/formats/*.cpp engine/shop/assembly.cpp engine/shop/shop_net.cpp
     engine/net/check.cpp engine/net/law.cpp
-    engine/support/spelling.cpp commands/run/study.cpp commands/run/layers.cpp commands/frame/request.cpp
-    commands/campaign/checkpoint.cpp commands/campaign/tally_text.cpp)
+    engine/support/spelling.cpp analysis/study/study.cpp analysis/study/layers.cpp io/options/request.cpp
+    analysis/campaign/checkpoint.cpp analysis/campaign/tally_text.cpp)
 list(TRANSFORM fuzzed_patterns PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB fuzzed_sources CONFIGURE_DEPENDS ${fuzzed_patterns})
 
 add_library(fuzzed OBJECT ${fuzzed_sources} checks.cpp)
-target_link_libraries(fuzzed PUBLIC tokenrace_commands)
+target_link_libraries(fuzzed PUBLIC tokenrace_analysis)
 target_compile_options(fuzzed PUBLIC -O1 -UNDEBUG -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all
                                      -fsanitize=fuzzer-no-link,${fuzz_sanitizers})
 target_link_options(fuzzed PUBLIC -fsanitize=fuzzer,${fuzz_sanitizers} LINKER:--allow-multiple-definition)

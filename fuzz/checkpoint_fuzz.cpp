@@ -1,5 +1,5 @@
-#include "commands/campaign/checkpoint.hpp"
-#include "commands/campaign/tally_text.hpp"
+#include "analysis/campaign/checkpoint.hpp"
+#include "analysis/campaign/tally_text.hpp"
 #include "fuzz/checks.hpp"
 
 namespace tokenrace::core {

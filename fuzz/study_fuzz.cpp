@@ -1,4 +1,4 @@
-#include "commands/run/study.hpp"
+#include "analysis/study/study.hpp"
 #include "fuzz/checks.hpp"
 
 namespace tokenrace::core {

@@ -1,5 +1,5 @@
 // The MPI plugin. MPI's default error handler ends the whole job, so no call's status is looked at.
-#include "commands/cluster/link.hpp"
+#include "analysis/cluster/link.hpp"
 
 #include <mpi.h>
 

@@ -10,7 +10,7 @@ endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp reference/*.cpp)
 add_library(test_support STATIC ${support_sources})
-target_link_libraries(test_support PUBLIC tokenrace_commands test_main)
+target_link_libraries(test_support PUBLIC tokenrace_analysis test_main)
 set_source_files_properties(support/files.cpp PROPERTIES COMPILE_DEFINITIONS
     "TOKENRACE_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";TOKENRACE_PROGRAM=\"$<TARGET_FILE:tokenrace_program>\"")
 tokenrace_cold(test_support)

@@ -1,15 +1,27 @@
 #include "engine/support/parallel.hpp"
 
+#include <tbb/global_control.h>
+#include <tbb/info.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <future>
+#include <optional>
 #include <vector>
 
 namespace tokenrace::core {
 
 std::size_t threads_at_hand() {
     return tbb::this_task_arena::max_concurrency();
+}
+
+void with_threads(int threads, const std::function<void()>& work) {
+    if (static_cast<std::size_t>(threads) == threads_at_hand()) return work();
+    // An arena can lower the count, but only this can raise it past the cores.
+    std::optional<tbb::global_control> raised;
+    if (threads > tbb::info::default_concurrency())
+        raised.emplace(tbb::global_control::max_allowed_parallelism, threads);
+    tbb::task_arena(threads).execute(work);
 }
 
 void side_by_side(std::size_t count, const std::function<void(std::size_t)>& work) {

@@ -5,9 +5,12 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <variant>
+#include <vector>
 
 #include "tokenrace/model.hpp"
+#include "tokenrace/options.hpp"
 
 namespace tokenrace {
 
@@ -37,5 +40,48 @@ using CustomController = std::function<std::optional<TransitionId>(const Observa
 enum class BuiltInController { automatic, mpc, race, plan, optimal, rollout };
 
 using AnyController = std::variant<BuiltInController, CustomController>;
+
+/// Options of single controllers. An empty field has the default of the program's option of that name.
+struct ControllerOptions {
+    std::optional<Durations> durations;  ///< For `plan`, like the next two.
+    std::optional<std::uint64_t> plan_budget;
+    std::optional<double> max_risk;
+    std::optional<double> grid;             ///< For `optimal`.
+    std::optional<BuiltInController> base;  ///< For `rollout`, like the rest: `race`, `mpc` or `plan`.
+    std::optional<std::uint64_t> rollouts, rollout_budget;
+};
+
+/// What the making of a controller found out. Only the part of the controller that ran is set.
+struct ControllerReport {
+    struct FollowedPlan {
+        double makespan = 0;
+        bool optimal = false;
+        std::string failure;  ///< When not empty, why there is no plan to follow.
+    };
+    struct Policy {
+        struct Grid {
+            double step = 0;
+            double value = 0;              ///< The expected duration on it.
+            std::optional<double> change;  ///< In `value`, by the last halving of the step.
+        };
+        double goal_probability = 0;  ///< The greatest there is. At 0 nothing else is set, and `mpc` runs.
+        double expected = 0, lower = 0, upper = 0;
+        double chance_of_leaving = 0;  ///< That a run leaves the solved states, and `mpc` takes over.
+        std::optional<Grid> grid;      ///< Empty when no time was rounded.
+        bool refinement_hit_limit = false;
+        std::uint64_t states = 0, bytes = 0;
+        double seconds = 0;
+    };
+    struct Rollout {
+        std::string base;
+        std::uint64_t rollouts = 0, budget = 0;
+    };
+
+    std::string name;  ///< As `--controller` spells it, or "custom".
+    std::optional<FollowedPlan> plan;
+    std::optional<Policy> policy;
+    std::optional<Rollout> rollout;
+    std::vector<std::string> caveats;  ///< Where the formulas for mean durations do not apply.
+};
 
 }  // namespace tokenrace

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
+#include <functional>
 #include <optional>
+#include <string>
 
 namespace tokenrace {
 
@@ -16,6 +19,31 @@ struct SearchOptions {
     std::optional<int> depth;       ///< Most firings that MPC looks ahead.
     std::optional<double> horizon;  ///< Most time that MPC looks ahead.
     std::optional<std::uint64_t> max_states;
+};
+
+/// What a plan counts an operation as: its own duration, or its mean duration under failures.
+enum class Durations { nominal, mean };
+
+/// Saves the finished runs in `file`, and continues from it when it exists.
+struct Checkpointing {
+    std::optional<std::filesystem::path> file;
+    std::optional<double> seconds;  ///< Between saves.
+};
+
+/// Hears from a call while it works, on the caller's thread. An exception from either ends the call.
+struct Listener {
+    std::function<void(const std::string& warning)> on_warning;  ///< The result lists them too.
+    /// `done` is from 0 to 1. An empty `label` says that the work has ended.
+    std::function<void(const std::string& label, double done)> on_progress;
+};
+
+/// A value with its 95% confidence interval. A mean of one run has none: its ends are infinite.
+struct Interval {
+    double value = 0;
+    double low = 0;
+    double high = 0;
+
+    [[nodiscard]] double half_width() const { return (high - low) / 2; }
 };
 
 }  // namespace tokenrace

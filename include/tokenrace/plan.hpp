@@ -1,39 +1,38 @@
 // Schedules, and their risk.
 #pragma once
 
-#include <optional>
 #include <span>
-#include <vector>
 
-#include "tokenrace/model.hpp"
+#include "tokenrace/load.hpp"
 #include "tokenrace/options.hpp"
 
 namespace tokenrace {
 
 enum class Planner { automatic, mpc, dijkstra, astar, beam };
+/// The lower bound on the time left: `--heuristic`.
+enum class Bound { path, tree, load, best };
 
+/// An empty field has the default of the program's option of that name.
 struct PlanOptions {
     Scenario scenario = Scenario::nominal;
     Planner planner = Planner::automatic;
     std::optional<double> time_limit;  ///< Seconds. The best plan so far is then the answer.
     SearchOptions search;
+    std::optional<Bound> heuristic;
+    std::optional<std::uint64_t> max_expanded, beam_global, beam_local;
+    std::optional<bool> beam_deepest_first;
+    bool grade = false;  ///< Also run `automatic`, and compare.
+    Durations durations = Durations::nominal;
+    std::optional<double> max_risk;
+    bool pareto = false;
+    std::optional<int> threads;
+    Listener listener;
 };
 
 struct Step {
     TransitionId transition = 0;
     double time = 0;  ///< From the start.
 };
-
-struct Plan {
-    /// In order. An uncontrollable transition among them is awaited, and counted at its mean delay.
-    std::vector<Step> firings;
-    double makespan = 0;
-    double lower_bound = 0;  ///< No plan is shorter.
-    bool optimal = false;    ///< Proved.
-};
-
-/// Throws InputError for a bad model or option, and NoAnswer when no plan is found.
-[[nodiscard, gnu::visibility("default")]] Plan plan(const Model& model, const PlanOptions& options = {});
 
 /// How likely an uncontrollable firing is before a plan ends.
 struct Risk {
@@ -42,6 +41,61 @@ struct Risk {
     std::optional<double> exact;
     std::optional<double> proposition1;  ///< Of Lefebvre (2017): for exponential waits. Never above `exact`.
 };
+
+struct Plan {
+    /// The plan of the default planner, beside this one.
+    struct Grade {
+        double reference = 0;
+        bool reference_is_optimal = false;
+    };
+    /// `makespan` is then on mean durations: D1 of Hayane and Lefebvre.
+    struct OnMeans {
+        std::vector<std::optional<double>> delays;  ///< By transition; empty for a failure or a repair.
+        double nominal_makespan = 0;                ///< D2: this plan, with no failure.
+        std::optional<double> naive_makespan;       ///< D3: the failure-blind plan, on mean durations.
+        std::vector<std::string> caveats;
+    };
+    /// A plan that no other beats in both makespan and risk.
+    struct FrontPoint {
+        std::vector<Step> firings;
+        double makespan = 0, risk = 0;
+        double exposure = 0;  ///< -log(1 - risk)
+        bool proved = false;
+    };
+    struct Job {
+        std::string name;
+        std::uint64_t executions = 0;
+        std::vector<std::pair<std::string, std::uint64_t>> operations;  ///< With how often each is done.
+        std::optional<double> mean_duration;  ///< Of one execution, with the shop to itself.
+    };
+    struct Operation {
+        std::string job, operation;
+        std::vector<std::string> resources;
+        double start = 0, end = 0;
+    };
+
+    /// In order. An uncontrollable transition among them is awaited, and counted at its mean delay.
+    std::vector<Step> firings;
+    double makespan = 0;
+    double lower_bound = 0;  ///< No plan is shorter.
+    bool optimal = false;    ///< Proved.
+    std::uint64_t expanded = 0;
+    bool stopped_by_time_limit = false;  ///< Another call may then give another plan.
+    std::string note;                    ///< Why the search stopped short of a proof.
+    Risk risk;
+    std::optional<Grade> grade;
+    std::optional<OnMeans> means;
+    std::vector<FrontPoint> pareto;  ///< By rising makespan.
+    bool pareto_complete = false;
+    std::vector<Job> jobs;  ///< For a shop, like `operations`.
+    std::vector<Operation> operations;
+    std::vector<std::string> warnings;
+    std::string error;  ///< Why there is no plan. `plan` throws it as NoAnswer.
+};
+
+/// Throws InputError for a bad model or option, and NoAnswer when no plan is found.
+[[nodiscard, gnu::visibility("default")]] Plan plan(const Plant& plant, const PlanOptions& options = {});
+[[nodiscard, gnu::visibility("default")]] Plan plan(const Model& model, const PlanOptions& options = {});
 
 /// Throws InputError when the steps are out of order or one is not enabled.
 [[nodiscard, gnu::visibility("default")]] Risk assess_risk(const Model& model, std::span<const Step> firings);

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "tokenrace/controller.hpp"
-#include "tokenrace/options.hpp"
+#include "tokenrace/outcome.hpp"
+#include "tokenrace/plan.hpp"
 
 namespace tokenrace {
 
@@ -16,13 +17,24 @@ struct SimulationOptions {
     std::optional<int> threads;
     bool restart_clocks = false;  ///< An uncontrollable firing sets every controllable clock back.
     SearchOptions search;
+    /// Go on until the interval's half-width is this share of the mean. The next two then replace `runs`.
+    std::optional<double> precision;
+    std::optional<std::uint64_t> min_runs, max_runs;
+    std::optional<double> max_time;
+    ControllerOptions controller;
+    bool usage = false;
+    std::uint64_t traces = 0;  ///< How many of the first runs to list in `Simulation::traces`.
+    bool examples = false;     ///< Repeat a tenth of the runs, and 1,000 at most, for `Simulation::examples`.
+    Checkpointing checkpoint;
+    Listener listener;
 };
 
-/// A value with its 95% confidence interval.
-struct Interval {
-    double value = 0;
-    double low = 0;
-    double high = 0;
+/// One run, firing by firing.
+struct Trace {
+    std::uint64_t run = 0;
+    Outcome outcome = Outcome::reached;
+    double duration = 0;
+    std::vector<Step> firings;
 };
 
 struct Simulation {
@@ -32,15 +44,56 @@ struct Simulation {
     struct Durations {
         Interval mean;
         double standard_deviation = 0, min = 0, max = 0, p50 = 0, p90 = 0, p99 = 0;
+        bool doubtful = false;  ///< The sample is too short or too skewed for the interval to be trusted.
+    };
+    /// Durations that lie within a thousandth of each other.
+    struct Bucket {
+        double least = 0, most = 0;
+        std::uint64_t runs = 0;
+    };
+    /// Mean times in a run, summed over the resource's units.
+    struct ResourceUsage {
+        std::string name;
+        Tokens count = 1;
+        double idle = 0, busy = 0, blocked = 0, down = 0;
+        double productive = 0;  ///< The part of `busy` that no failure undid or held up.
+    };
+    /// Over all runs, whatever their outcome.
+    struct Usage {
+        double time = 0;              ///< Mean length of a run.
+        std::vector<double> firings;  ///< By transition: the mean in a run.
+        std::vector<double> tokens;   ///< By place: the mean over time.
+        std::vector<ResourceUsage> resources;
+    };
+    struct Examples {
+        std::uint64_t among = 0;   ///< How many of the first runs these come from.
+        Trace typical;             ///< The median.
+        std::optional<Trace> bad;  ///< The worst, unless it is like the median.
+        Usage usage;
     };
     std::uint64_t runs = 0;  ///< Fewer than were asked for when the first runs all went on without end.
     Outcomes outcomes;
     std::optional<Durations> duration;  ///< Of the runs that reached the goal; empty when none did.
     Interval deviation;                 ///< Probability that an uncontrollable transition fires.
     std::optional<Interval> late;       ///< Probability of not reaching the goal by the deadline, if any.
+    std::uint64_t undecided =
+        0;  ///< Runs cut off before the deadline. The interval of `late` covers both cases.
+    std::uint64_t firings = 0;
+    std::uint64_t guesses = 0;  ///< Decisions taken past a search limit.
+    bool precision_met = false;
+    ControllerReport controller;
+    std::vector<Bucket> histogram;
+    std::optional<Usage> usage;
+    std::vector<Trace> traces;
+    std::optional<Examples> examples;
+    std::vector<std::string> warnings;
+    std::string error;  ///< Why no run reached the goal, if none did.
 };
 
 /// Throws InputError for a bad model, option or decision, and NoAnswer when the controller cannot be made.
+[[nodiscard, gnu::visibility("default")]] Simulation simulate(
+    const Plant& plant, const AnyController& controller = BuiltInController::automatic,
+    const SimulationOptions& options = {});
 [[nodiscard, gnu::visibility("default")]] Simulation simulate(
     const Model& model, const AnyController& controller = BuiltInController::automatic,
     const SimulationOptions& options = {});
@@ -52,6 +105,9 @@ struct Comparison {
 };
 
 /// Simulates both on the same random streams, and pairs their runs.
+[[nodiscard, gnu::visibility("default")]] Comparison compare(const Plant& plant, const AnyController& first,
+                                                             const AnyController& second,
+                                                             const SimulationOptions& options = {});
 [[nodiscard, gnu::visibility("default")]] Comparison compare(const Model& model, const AnyController& first,
                                                              const AnyController& second,
                                                              const SimulationOptions& options = {});

@@ -2,8 +2,12 @@
 #pragma once
 
 #include "tokenrace/error.hpp"
+#include "tokenrace/inspect.hpp"
 #include "tokenrace/load.hpp"
 #include "tokenrace/model.hpp"
 #include "tokenrace/plan.hpp"
+#include "tokenrace/ranks.hpp"
+#include "tokenrace/risk.hpp"
 #include "tokenrace/shop.hpp"
 #include "tokenrace/simulate.hpp"
+#include "tokenrace/study.hpp"

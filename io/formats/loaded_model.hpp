@@ -32,6 +32,9 @@ struct LoadedModel {
     std::size_t capacity_arcs = 0;  ///< Arcs that the file does not have, for its capacities or priorities.
     /// Set when the file describes a shop. Until `add_shop_net`, `model` then has only its name.
     std::shared_ptr<const Shop> described_shop;
+    std::string file;         ///< The first of its files. Empty when it was made in code, like the next two.
+    std::string fingerprint;  ///< Of the text of its files.
+    std::string identity;     ///< Set by `load`: that, with the changes made to it.
 };
 
 }  // namespace tokenrace::core

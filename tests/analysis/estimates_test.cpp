@@ -1,8 +1,8 @@
-#include "analysis/estimates.hpp"
+#include "analysis/statistics/estimates.hpp"
 
 #include <cmath>
 
-#include "analysis/stopping.hpp"
+#include "analysis/statistics/stopping.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/files.hpp"
 
@@ -40,9 +40,9 @@ TEST_CASE("a mean has Student's interval, however far the durations are from 0")
     const Time offset = GENERATE(Time{0}, Time{1} << 40);
     Tally tally;
     for (const Time duration : {2, 4, 4, 4, 5, 5, 7, 9}) tally.add(lasting(offset + duration), kNever);
-    const DurationSummary summary = summarise_durations(tally, {});
+    const Simulation::Durations summary = summarise_durations(tally, {});
     CHECK(summary.mean.value == static_cast<double>(offset + 5));
-    CHECK(summary.deviation == Approx(std::sqrt(32.0 / 7)).epsilon(1e-14));
+    CHECK(summary.standard_deviation == Approx(std::sqrt(32.0 / 7)).epsilon(1e-14));
     // 2.364624 is the 0.975 quantile for 7 degrees of freedom.
     CHECK(summary.mean.half_width() == Approx(2.364624 * std::sqrt(32.0 / 7 / 8)).margin(3e-4));
     CHECK(mean_of(std::vector<double>{2, 4, 4, 4, 5, 5, 7, 9}).high ==
@@ -53,14 +53,14 @@ TEST_CASE("quantiles are exact for durations that lie apart, and within 0.1% oth
     Tally few, many;
     for (Time i = 1; i <= 100; ++i) few.add(lasting(i << 30), kNever);
     for (Time i = 1; i <= 100'000; ++i) many.add(lasting(i * i), kNever);
-    const DurationSummary exact = summarise_durations(few, {});
-    CHECK(std::array{exact.least, exact.p50, exact.p90, exact.p99, exact.most} ==
+    const Simulation::Durations exact = summarise_durations(few, {});
+    CHECK(std::array{exact.min, exact.p50, exact.p90, exact.p99, exact.max} ==
           std::array{0x1p30, 50 * 0x1p30, 90 * 0x1p30, 99 * 0x1p30, 100 * 0x1p30});
     CHECK(summarise_durations(many, {}).p90 == Approx(9e4 * 9e4).epsilon(1e-3));
 }
 
 TEST_CASE("Wilson's bounds solve the score equation") {
-    const Estimate some = proportion(81, 263);
+    const Interval some = proportion(81, 263);
     for (const double bound : {some.low, some.high}) {
         CHECK(std::abs(81 - 263 * bound) / std::sqrt(263 * bound * (1 - bound)) == Approx(1.959964));
     }
@@ -76,7 +76,7 @@ TEST_CASE("a paired difference is exact across time scales") {
     PairTally pair;
     for (int i = 0; i < 50; ++i) pair.add(lasting(thirds.ticks(i + 2)), lasting(tenths.ticks(i + 0.5)));
     pair.add(lasting(0), {Outcome::deadlock});
-    const Estimate difference = paired_difference(pair.durations, thirds, tenths);
+    const Interval difference = paired_difference(pair.durations, thirds, tenths);
     CHECK(std::array{difference.low, difference.value, difference.high} == std::array{1.5, 1.5, 1.5});
 }
 
@@ -85,7 +85,7 @@ TEST_CASE("95% intervals cover the truth 95% of the time") {
     constexpr std::uint64_t kRuns = 300;
     const double late = std::exp(-3) * (1 + 3 + 4.5);  // three stages of rate 0.5 outlast 6
     std::array<int, 3> covered{};
-    const auto covers = [](const Estimate& e, double truth) {
+    const auto covers = [](const Interval& e, double truth) {
         return e.low <= truth && truth <= e.high ? 1 : 0;
     };
     for (int seed = 0; seed < kTrials; seed += 20) {

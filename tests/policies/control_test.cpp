@@ -1,5 +1,6 @@
-#include "commands/control/dialogue.hpp"
-#include "commands/controllers/choice.hpp"
+#include "analysis/questions/controllers.hpp"
+#include "analysis/questions/requests.hpp"
+#include "io/control/dialogue.hpp"
 #include "tests/policies/runs.hpp"
 #include "tests/support/catch.hpp"
 
@@ -89,11 +90,12 @@ TEST_CASE("every controller advises live what it does in a simulated run") {
     const std::string name = GENERATE("mpc", "plan", "optimal", "rollout");
     CAPTURE(name);
     Session session;
-    Request request(control_command().spec, {model_path("routing")});
-    request.set("set", "tasks=1").set("rollouts", "4");
-    const Problem problem = load_problem(request, session);
+    Request request("control", {model_path("routing")});
+    request.set("set", "tasks=1").set("rollouts", "4").set("controller", name);
+    const Problem problem = simulated_problem(request, session);
     const Net& net = *problem.net;
-    const ControllerFactory controller = choose_controller(name, problem, request).factory;
+    const ControllerFactory controller =
+        make_controller(problem, request.settings().controller, request.settings().simulation).factory;
     const auto simulator = simulators_for(problem.net, controller, {})();
     for (std::uint64_t run = 0; run < 5; ++run) {
         Schedule firings;

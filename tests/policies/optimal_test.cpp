@@ -167,7 +167,7 @@ TEST_CASE("an endless stream of arrivals is cut where its probability is negligi
 }
 
 TEST_CASE("past the state limit the policy points to rollout") {
-    const Result result =
+    const Answer result =
         call("simulate", model_path("routing"), {{"controller", "optimal"}, {"max-states", "500"}});
     CHECK(result.status == Status::no_answer);
     CHECK_THAT(result.json["error"].get<std::string>(), mentions("--controller rollout"));

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "analysis/risk.hpp"
+#include "analysis/questions/risk.hpp"
 #include "tests/reference/brute_force.hpp"
 #include "tests/reference/checker.hpp"
 #include "tests/support/call.hpp"
@@ -90,7 +90,7 @@ TEST_CASE("the risk of a plan counts the age of a drawn clock") {
 }
 
 TEST_CASE("a risk that no plan meets is answered with the least there is") {
-    const Result result = call("plan", model_path("routing"), {{"set", "tasks=1"}, {"max-risk", "0"}});
+    const Answer result = call("plan", model_path("routing"), {{"set", "tasks=1"}, {"max-risk", "0"}});
     CHECK(result.status == Status::no_answer);
     // Job 1: both resources for 11 time units, and its two interruptible operations for 4.
     CHECK_THAT(result.json["error"].get<std::string>(), mentions("the safest has a risk of 0.999932"));

@@ -2,8 +2,8 @@
 
 #include <atomic>
 
-#include "commands/frame/threads.hpp"
 #include "engine/support/interrupt.hpp"
+#include "engine/support/parallel.hpp"
 #include "sim/stream.hpp"
 #include "sim/usage.hpp"
 #include "tests/support/catch.hpp"

@@ -2,8 +2,9 @@
 
 #include <random>
 
-#include "analysis/estimates.hpp"
-#include "commands/controllers/choice.hpp"
+#include "analysis/questions/controllers.hpp"
+#include "analysis/questions/requests.hpp"
+#include "analysis/statistics/estimates.hpp"
 #include "engine/search/prospects.hpp"
 #include "sim/batch.hpp"
 #include "sim/net/net_run.hpp"
@@ -25,12 +26,15 @@ std::shared_ptr<PlanBook> book_for(Net plant, std::uint64_t replan_budget = 100)
 }
 
 Arm routing_arm(const std::string& durations) {
-    Request request(find_command("simulate").spec, {model_path("routing")});
+    Request request("simulate", {model_path("routing")});
     request.set("set", "lambda_r=0.6").set("set", "lambda_o=0.6").set("durations", durations);
     Session session;
-    const Problem problem = load_problem(request, session);
-    return {problem.net->scale(),
-            simulators_for(problem.net, choose_controller("plan", problem, request).factory, {})};
+    const Problem problem = simulated_problem(request, session);
+    return {
+        problem.net->scale(),
+        simulators_for(
+            problem.net,
+            make_controller(problem, BuiltInController::plan, request.settings().simulation).factory, {})};
 }
 
 const Options kFollowPlan{{"controller", "plan"}, {"runs", "4000"}};
@@ -185,7 +189,7 @@ TEST_CASE("every run on the routing net and the routing shop reaches the goal") 
 TEST_CASE("at high failure rates the plan on means beats the failure-blind plan") {
     Batch batch({routing_arm("mean"), routing_arm("nominal")}, {{0, 1}});
     const TimeScale& scale = batch.arms()[0].scale;
-    const Estimate difference = paired_difference(batch.run(0, 3000).pairs[0].durations, scale, scale);
+    const Interval difference = paired_difference(batch.run(0, 3000).pairs[0].durations, scale, scale);
     CHECK(difference.value + 2.5 * difference.half_width() < 0);
 }
 

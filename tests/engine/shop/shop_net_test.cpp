@@ -5,7 +5,7 @@
 #include <map>
 #include <random>
 
-#include "commands/frame/execute.hpp"
+#include "analysis/execute.hpp"
 #include "engine/control/mpc.hpp"
 #include "engine/control/plan_controller.hpp"
 #include "engine/shop/timeline.hpp"
@@ -244,7 +244,7 @@ TEST_CASE("the examples of Lefebvre and Basile, written as shops") {
 TEST_CASE("a converted shop is the same net") {
     const TemporaryFolder folder;
     for (const std::string file : {"brackets.toml", "workshop.csv", "structured_fms.toml"}) {
-        Request request(find_command("convert").spec, {shop_path(file), folder.path("net.toml")});
+        Request request("convert", {shop_path(file), folder.path("net.toml")});
         Session session;
         REQUIRE(execute(request, session).status == Status::answered);
         Session fresh;

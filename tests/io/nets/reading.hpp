@@ -31,7 +31,7 @@ inline std::string warnings_of(const LoadedModel& loaded) {
     return fmt::format("{}", fmt::join(loaded.warnings, "\n"));
 }
 
-inline Result call_on_text(const std::string& command, const std::string& bytes,
+inline Answer call_on_text(const std::string& command, const std::string& bytes,
                            const Options& options = {}) {
     const TemporaryFolder folder;
     return call(command, folder.write("f", bytes), options);

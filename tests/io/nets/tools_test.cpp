@@ -1,6 +1,6 @@
 // GreatSPN and TINA, the flags that retime, and convert.
-#include "commands/frame/execute.hpp"
-#include "commands/problem/problem.hpp"
+#include "analysis/execute.hpp"
+#include "analysis/questions/requests.hpp"
 #include "engine/net/check.hpp"
 #include "io/formats/dot_writer.hpp"
 #include "io/formats/model_writers.hpp"
@@ -12,11 +12,11 @@ namespace tokenrace::test {
 namespace {
 
 Model retimed(const std::string& text, const Options& options) {
-    Request request(convert_command().spec, {"f", "out.toml"});
+    Request request("convert", {"f", "out.toml"});
     for (const auto& [name, value] : options) request.set(name, value);
     Session session;
     session.sources["f"] = decode_source("f", text);
-    return load_problem(request, session).net->model();
+    return plant_of(request, request.settings().load, session).model();
 }
 
 TEST_CASE("GreatSPN: delay is a rate, servers are infinite, and I[d] is a fixed delay") {
@@ -180,8 +180,8 @@ TEST_CASE("convert writes the format that the ending names") {
     const auto convert = [&](const std::string& from, const std::string& to,
                              const std::string& scenario = "2") {
         Session session;
-        Request request(convert_command().spec, {from, folder.path(to)});
-        const Result result = execute(request.set("scenario", scenario), session);
+        Request request("convert", {from, folder.path(to)});
+        const Answer result = execute(request.set("scenario", scenario), session);
         return result.json.at("output").get<std::string>();
     };
     const std::string spn2 = model_path("spn2");

@@ -1,0 +1,44 @@
+#include "analysis/execute.hpp"
+
+#include "analysis/campaign/campaign.hpp"
+#include "analysis/cluster/cluster.hpp"
+#include "analysis/questions/requests.hpp"
+#include "analysis/study/run.hpp"
+#include "engine/support/interrupt.hpp"
+#include "engine/support/stopwatch.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+Answer answer_to(const Request& request, Session& session) {
+    Answer answer;
+    try {
+        if (request.spec().name == "run")
+            return run_study_files(request.arguments(), request.settings().study, session);
+        answer =
+            replicates(request) ? replicate(request, prepare, session) : prepare(request, session).finish({});
+    } catch (const NoAnswer& error) {
+        answer.give_up(error.what());
+    } catch (const Interrupted& error) {
+        answer.give_up(error.what());
+    } catch (const std::bad_alloc&) {
+        answer.give_up(kOutOfMemory);
+    }
+    answer.json["warnings"] = session.warnings();
+    return answer;
+}
+
+}  // namespace
+
+Answer execute(const Request& request, Session& session) {
+    const Stopwatch watch;
+    Answer answer;
+    on_threads(request.settings().threads, [&] {
+        answer = answer_to(request, session);
+        answer.json = stamped(answer.json, watch.seconds());
+    });
+    if (interrupted()) answer.status = Status::interrupted;
+    return answer;
+}
+
+}  // namespace tokenrace::core

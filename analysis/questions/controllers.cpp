@@ -1,0 +1,234 @@
+#include "analysis/questions/controllers.hpp"
+
+#include "analysis/questions/planners.hpp"
+#include "engine/control/plan_controller.hpp"
+#include "engine/net/survival.hpp"
+#include "engine/policy/optimal.hpp"
+#include "engine/shop/mean_net.hpp"
+#include "engine/support/interrupt.hpp"
+#include "engine/support/stopwatch.hpp"
+#include "io/options/commands.hpp"
+#include "sim/rollout/rollout.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+/// A run may plan afresh many times, so each such plan gets this fraction of the budget.
+constexpr std::uint64_t kReplanShare = 100;
+/// Work for each new plan, once a deviation has made one within a risk impossible. Those ignore risk.
+constexpr std::uint64_t kBudgetAfterDeviation = 2000;
+/// Sets the rollouts' random numbers apart from those of every run.
+constexpr std::uint64_t kRolloutStream = ~std::uint64_t{0} - 7;
+constexpr std::uint64_t kPilotFirings = 100'000;
+
+/// Keeps the memory of a run in itself, not in the notes, so it must see one whole run after another.
+class AdaptedController final : public Controller {
+public:
+    AdaptedController(std::shared_ptr<const Net> net, CustomController original)
+        : net_(std::move(net)), original_(std::move(original)) {}
+
+    Decision decide(const Situation& situation, Notes& /*notes*/) override {
+        const TimeScale& scale = net_->scale();
+        choices_.clear();
+        situation.state.for_each_move([&](TransitionId t, Time wait) {
+            choices_.push_back({t, scale.units(wait)});
+        });
+        Observation seen{scale.units(situation.now), situation.state.marking, choices_, situation.last,
+                         situation.seed};
+        if (situation.last == kNoTransition) {
+            seen.last.reset();
+            running_ = original_;
+        }
+        const std::optional<TransitionId> named = running_(seen);
+        if (!named) return {};
+        if (situation.state.wait_for(*named) == kNever) {
+            throw InputError(fmt::format(
+                "at time {} the controller named transition {}, which is not among its choices", seen.time,
+                *named < net_->transition_count() ? "'" + net_->name(*named) + "'" : std::to_string(*named)));
+        }
+        return {*named};
+    }
+
+private:
+    std::shared_ptr<const Net> net_;
+    CustomController original_, running_;
+    std::vector<tokenrace::Choice> choices_;
+};
+
+MadeController custom_controller(const Problem& problem, const CustomController& custom) {
+    if (!custom) throw InputError("the controller is an empty function");
+    return {[net = problem.net, custom] { return std::make_unique<AdaptedController>(net, custom); }};
+}
+
+MadeController mpc_controller(const Problem& problem, const SimulationOptions& options) {
+    return {[net = problem.net, settings = mpc_options(*problem.net, problem, options.search)] {
+        return make_mpc_controller(*net, settings);
+    }};
+}
+
+MadeController plan_controller(const Problem& problem, const ControllerOptions& own) {
+    const Net& plant = *problem.net;
+    MadeController made;
+    Net planning = without_failures(plant, find_failure_loops(plant));
+    if (own.durations == Durations::mean) {
+        refuse_if(own.max_risk.has_value(), "max-risk", "cannot be combined with --durations mean");
+        MeanNet mean = mean_net(plant, problem.loaded->shop.get());
+        planning = std::move(mean.net);
+        made.report.caveats = std::move(mean.caveats);
+    }
+    PlannerOptions search{.max_states = problem.max_states,
+                          .max_expanded = own.plan_budget.value_or(kDefaultPlanBudget)};
+    PlanResult first = own.max_risk ? search_risk_front(problem, {.max_risk = own.max_risk}, {}).shortest
+                                    : find_plan(planning, search);
+    throw_if_interrupted();
+    if (own.max_risk && !first.found) throw NoAnswer(first.reason);
+    made.report.plan = {planning.scale().units(makespan(first.plan)), first.optimal,
+                        first.found ? "" : first.reason};
+
+    search.max_expanded =
+        own.max_risk ? kBudgetAfterDeviation : std::max<std::uint64_t>(search.max_expanded / kReplanShare, 1);
+    auto book = own.max_risk
+                    ? std::make_shared<PlanBook>(problem.net, std::move(planning), search, std::move(first),
+                                                 Ordering::total)
+                    : std::make_shared<PlanBook>(problem.net, std::move(planning), search, std::move(first));
+    made.factory = [book] { return make_plan_controller(book); };
+    return made;
+}
+
+MadeController optimal_controller(const Problem& problem, const SimulationOptions& options) {
+    const Net& net = *problem.net;
+    OptimalOptions solving{memory_of(options), problem.max_states};
+    if (options.controller.grid)
+        solving.step = std::max<Time>(net.scale().ticks(*options.controller.grid), 1);
+    MadeController made = mpc_controller(problem, options);
+    ControllerReport::Policy& found = made.report.policy.emplace(ControllerReport::Policy{});
+    const Stopwatch watch;
+    OptimalPolicy policy;
+    try {
+        policy = solve_optimal(net, solving);
+    } catch (const NoChance&) {
+        return made;
+    }
+    found = {policy.goal_probability,
+             policy.expected,
+             policy.lower,
+             policy.upper,
+             policy.chance_of_leaving,
+             {},
+             policy.refinement_hit_limit,
+             policy.states,
+             policy.bytes,
+             watch.seconds()};
+    if (policy.step != 0) found.grid = {net.scale().units(policy.step), policy.on_grid, policy.change};
+    made.factory = [kept = problem.net, policy, stand_in = made.factory] {
+        return make_optimal_controller(*kept, policy, stand_in());
+    };
+    return made;
+}
+
+MadeController built_in_controller(const Problem& problem, BuiltInController controller,
+                                   const SimulationOptions& options);
+
+MadeController rollout_controller(const Problem& problem, const SimulationOptions& options) {
+    require_known_laws(*problem.net, "the rollout controller");
+    const ControllerOptions& own = options.controller;
+    RolloutOptions rollout{memory_of(options), derive_seed(options.seed, kRolloutStream)};
+    rollout.samples = own.rollouts.value_or(rollout.samples);
+    rollout.budget = own.rollout_budget.value_or(rollout.budget);
+
+    const auto tried = [&](BuiltInController name) {
+        MadeController base = built_in_controller(problem, name, options);
+        const Pilot pilot =
+            fly_pilot(*problem.net, base.factory, rollout.memory, rollout.seed, kPilotFirings);
+        MadeController made{[net = problem.net, policy = base.factory, pilot, rollout] {
+            return make_rollout_controller(*net, policy, pilot, rollout);
+        }};
+        made.report.rollout = {controller_name(name), rollout.samples, rollout.budget};
+        return std::pair(pilot.reached, made);
+    };
+    const BuiltInController base = own.base.value_or(BuiltInController::automatic);
+    if (base == BuiltInController::optimal || base == BuiltInController::rollout)
+        throw InputError("--base must be one of auto, race, mpc, plan");
+    if (base != BuiltInController::automatic) return tried(base).second;
+    // The race is by far the cheapest, but it walks into deadlocks and past exact goals.
+    const auto race = tried(BuiltInController::race);
+    if (race.first == 1) return race.second;
+    const auto mpc = tried(BuiltInController::mpc);
+    return mpc.first > race.first ? mpc.second : race.second;
+}
+
+MadeController built_in_controller(const Problem& problem, BuiltInController controller,
+                                   const SimulationOptions& options) {
+    if (controller == BuiltInController::race) return {};
+    require_marking_goal(*problem.net, fmt::format("the {} controller", controller_name(controller)));
+    if (controller == BuiltInController::plan) return plan_controller(problem, options.controller);
+    if (controller == BuiltInController::optimal) return optimal_controller(problem, options);
+    if (controller == BuiltInController::rollout) return rollout_controller(problem, options);
+    return mpc_controller(problem, options);
+}
+
+void warn_of_unused_options(const Problem& problem, const ControllerReport& made,
+                            const SimulationOptions& options) {
+    const ControllerOptions& own = options.controller;
+    const auto runs = [&](std::string_view name) {
+        return made.name == name || (made.rollout && made.rollout->base == name);
+    };
+    const auto only_for = [&](std::string_view reader, bool is_given, std::string_view option) {
+        problem.warn_if_unused(is_given && !runs(reader), option,
+                               fmt::format("only {} reads it, and the controller is {}", reader, made.name));
+    };
+    if (!runs("optimal")) {  // which hands over to mpc
+        only_for("mpc", options.search.depth.has_value(), "depth");
+        only_for("mpc", options.search.horizon.has_value(), "horizon");
+    }
+    only_for("plan", own.durations.has_value(), "durations");
+    only_for("plan", own.plan_budget.has_value(), "plan-budget");
+    only_for("plan", own.max_risk.has_value(), "max-risk");
+    only_for("optimal", own.grid.has_value(), "grid");
+    only_for("rollout", own.base.has_value(), "base");
+    only_for("rollout", own.rollouts.has_value(), "rollouts");
+    only_for("rollout", own.rollout_budget.has_value(), "rollout-budget");
+    problem.warn_if_unused(own.plan_budget && own.max_risk, "plan-budget",
+                           "--max-risk has a search of its own");
+    problem.warn_if_unused(options.restart_clocks && problem.net->uncontrollables().empty(), "memory",
+                           "nothing is uncontrollable");
+}
+
+/// Weights look like a chance branch, but only the race draws controllable transitions by them.
+void warn_of_unused_weights(const Problem& problem, std::string_view controller) {
+    const Net& net = *problem.modelled;
+    for (const TransitionId t : net.moves()) {
+        if (net.model().transitions[t].weight == 1) continue;
+        return problem.warn(
+            fmt::format("'{}' is controllable, so {} ignores its weight. A chance branch needs law = "
+                        "\"constant(0)\", or --controller race",
+                        net.name(t), controller));
+    }
+}
+
+}  // namespace
+
+AnyController resolved_controller(const AnyController& controller, const LoadedModel& loaded,
+                                  const SimulationOptions& /*options*/) {
+    const auto* built_in = std::get_if<BuiltInController>(&controller);
+    if (built_in == nullptr || *built_in != BuiltInController::automatic) return controller;
+    return loaded.model.goal.kind == Goal::Kind::deadlock ? BuiltInController::race : BuiltInController::mpc;
+}
+
+MadeController make_controller(const Problem& problem, const AnyController& controller,
+                               const SimulationOptions& options) {
+    const AnyController chosen = resolved_controller(controller, *problem.loaded, options);
+    const std::string name = controller_name(chosen);
+    refuse_if(options.controller.max_risk && name != "plan" && name != "rollout", "max-risk",
+              "needs --controller plan");
+    if (name != "race" && name != "custom") warn_of_unused_weights(problem, name);
+    const auto* custom = std::get_if<CustomController>(&chosen);
+    MadeController made = custom != nullptr
+                              ? custom_controller(problem, *custom)
+                              : built_in_controller(problem, std::get<BuiltInController>(chosen), options);
+    made.report.name = name;
+    warn_of_unused_options(problem, made.report, options);
+    return made;
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,111 @@
+#include "io/results/files.hpp"
+
+#include "engine/net/law.hpp"
+#include "io/formats/dot_writer.hpp"
+#include "io/formats/model_writers.hpp"
+#include "io/output/csv.hpp"
+#include "io/report/report_files.hpp"
+#include "io/results/phrases.hpp"
+#include "io/text/files.hpp"
+#include "io/text/strings.hpp"
+#include "sim/simulator.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+std::string ending_of(const std::filesystem::path& path) {
+    return lower_case(path.extension().string());
+}
+
+/// The model in which the scenario's roles are the transitions' own.
+Model model_in_scenario(const Net& net) {
+    Model model = net.model();
+    for (TransitionId t = 0; t < net.transition_count(); ++t) {
+        Timing& timing = model.transitions[t].timing;
+        if (net.role(t) == Role::withheld) timing = {Law::exponential, {0}};
+        if (net.role(t) == Role::controllable) timing = {Law::delay, {mean_of(timing)}};
+    }
+    return model;
+}
+
+}  // namespace
+
+void write_schedule(const std::filesystem::path& path, const Json& plan) {
+    const bool is_shop = plan.contains("operations");
+    const std::vector<std::string> columns =
+        is_shop ? std::vector<std::string>{"start", "end", "job", "operation", "resources"}
+                : std::vector<std::string>{"time", "transition"};
+    std::string text = csv_line(columns);
+    for (const Json& step : plan.at(is_shop ? "operations" : "firings")) {
+        std::vector<std::string> cells;
+        for (const std::string& column : columns) {
+            const Json& value = step.at(column);
+            cells.push_back(value.is_number() ? fmt::to_string(value.get<double>())
+                            : value.is_array()
+                                ? fmt::format("{}", fmt::join(value.get<std::vector<std::string>>(), " + "))
+                                : value.get<std::string>());
+        }
+        text += csv_line(cells);
+    }
+    write_file(path, text);
+}
+
+void write_traces(const std::filesystem::path& path, const Net& net, std::span<const Trace> traces) {
+    const bool as_json = ending_of(path) == ".json";
+    std::string csv = csv_line({"run", "time", "transition", "kind"});
+    Json json{{"format", kResultFormat}, {"runs", Json::array()}};
+    for (const Trace& trace : traces) {
+        Json steps = Json::array();
+        for (const auto& [t, time] : trace.firings) {
+            const char* kind = net.is_move(t) ? "controllable" : "uncontrollable";
+            if (as_json) {
+                steps.push_back({{"transition", net.name(t)}, {"time", time}, {"kind", kind}});
+            } else {
+                csv += csv_line({std::to_string(trace.run), fmt::format("{}", time), net.name(t), kind});
+            }
+        }
+        json["runs"].push_back({{"outcome", kOutcomeNames.at(static_cast<std::size_t>(trace.outcome))},
+                                {"firings", std::move(steps)}});
+    }
+    write_file(path, as_json ? json_text(json) : csv);
+}
+
+void write_requested_report(const Request& request, const Answer& answer) {
+    const Outputs outputs = request.settings().outputs;
+    if (!outputs.wants_charts()) return;
+    const Document page = page_of(request, answer);
+    if (outputs.report) write_report(*outputs.report, {&page, 1});
+    if (outputs.figures) write_figures(*outputs.figures, {&page, 1});
+}
+
+bool conversion_needs_timing(const std::vector<std::string>& inputs, const std::string& out) {
+    const std::string ending = ending_of(out);
+    if (ending != ".toml" && ending != ".pnml" && ending != ".dot")
+        throw InputError(fmt::format("OUT is '{}'; it must end in .toml, .pnml or .dot", out));
+    for (const std::string& input : inputs) {
+        if (std::error_code ignored; std::filesystem::equivalent(input, out, ignored))
+            throw InputError(fmt::format("OUT is '{}', the model itself; choose another file", out));
+    }
+    return ending != ".dot";
+}
+
+Answer write_conversion(const Problem& problem, const Request& request, const std::string& out) {
+    const std::string ending = ending_of(out);
+    const Model model = model_in_scenario(*problem.net);
+    const auto has_side_arcs = [](const Transition& t) { return !t.reads.empty() || !t.inhibitors.empty(); };
+    if (ending == ".pnml" && std::ranges::any_of(model.transitions, has_side_arcs))
+        problem.warn(
+            out + ": read and inhibitor arcs are an extension of PNML. Check that the other tool knows them");
+    write_file(out, ending == ".toml"   ? write_toml(model)
+                    : ending == ".pnml" ? write_pnml(model)
+                                        : write_dot(model));
+    Answer answer = start_answer(problem, request);
+    answer.json.update(
+        {{"output", out}, {"places", model.places.size()}, {"transitions", model.transitions.size()}});
+    answer.document = {title_of(problem, "converted"),
+                       fmt::format("Wrote {}: {} and {}.", out, count_text(model.places.size(), "place"),
+                                   count_text(model.transitions.size(), "transition"))};
+    return answer;
+}
+
+}  // namespace tokenrace::core

@@ -1,0 +1,64 @@
+#include "io/results/phrases.hpp"
+
+namespace tokenrace::core {
+
+std::string title_of(const Problem& problem, std::string_view what) {
+    return fmt::format("{}: {}, scenario {}", problem.loaded->model.name, what,
+                       static_cast<int>(problem.scenario));
+}
+
+Json ci95_json(const Interval& estimate) {
+    return std::isfinite(estimate.half_width()) ? Json{estimate.low, estimate.high} : Json();
+}
+
+Json probability_json(const Interval& estimate) {
+    return {{"probability", estimate.value}, {"ci95", ci95_json(estimate)}};
+}
+
+Json number_or_null(std::optional<double> value) {
+    return value && std::isfinite(*value) ? Json(*value) : Json();
+}
+
+std::string other_outcomes_text(const Simulation::Outcomes& outcomes) {
+    std::vector<std::string> parts;
+    for (const auto& [count, name] : {std::pair{outcomes.deadlock, "deadlock"},
+                                      {outcomes.blocked, "blocked"},
+                                      {outcomes.violated, "violated"},
+                                      {outcomes.cut_off, "cut_off"}}) {
+        if (count > 0) parts.push_back(fmt::format("{} {}", count_text(count), name));
+    }
+    return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::string names_text(const Model& model, std::span<const TransitionId> transitions,
+                       std::string_view separator) {
+    constexpr std::size_t kMostNamesShown = 60;
+    if (transitions.empty()) return "none";
+    std::string text;
+    for (std::size_t i = 0; i < std::min(transitions.size(), kMostNamesShown); ++i) {
+        text += fmt::format("{}{}", i == 0 ? "" : separator, model.transitions[transitions[i]].name);
+    }
+    if (transitions.size() <= kMostNamesShown) return text;
+    return fmt::format("{} and {} more", text, count_text(transitions.size() - kMostNamesShown));
+}
+
+Json names_json(const Model& model, std::span<const TransitionId> transitions) {
+    Json names = Json::array();
+    for (const TransitionId t : transitions) names.push_back(model.transitions[t].name);
+    return names;
+}
+
+bool has_awaited_steps(const Net& plant, std::span<const Step> steps) {
+    return has_awaited_steps(plant, schedule_of(steps, plant.scale()));
+}
+
+Json firings_json(const Net& plant, std::span<const Step> steps) {
+    Json firings = Json::array();
+    for (const Step& step : steps) {
+        firings.push_back({{"transition", plant.name(step.transition)}, {"time", step.time}});
+        if (plant.is_uncontrollable(step.transition)) firings.back()["awaited"] = true;
+    }
+    return firings;
+}
+
+}  // namespace tokenrace::core

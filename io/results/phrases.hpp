@@ -1,0 +1,34 @@
+// Pieces that several results share, for people and for JSON.
+#pragma once
+
+#include "io/output/numbers.hpp"
+#include "io/results/answer.hpp"
+
+namespace tokenrace::core {
+
+/// "cell: plan, scenario 2"
+[[nodiscard]] std::string title_of(const Problem& problem, std::string_view what);
+
+[[nodiscard]] inline std::string estimate_text(const Interval& estimate) {
+    return interval_text(estimate.value, estimate.low, estimate.high);
+}
+/// `[low, high]`, or null when there is no interval.
+[[nodiscard]] Json ci95_json(const Interval& estimate);
+/// `{probability, ci95}`.
+[[nodiscard]] Json probability_json(const Interval& estimate);
+/// Null when there is none, or it is infinite.
+[[nodiscard]] Json number_or_null(std::optional<double> value);
+
+/// "3 deadlock, 1 cut_off"
+[[nodiscard]] std::string other_outcomes_text(const Simulation::Outcomes& outcomes);
+
+/// Names with `separator` between them; "none" for no transition. A long list is cut short.
+[[nodiscard]] std::string names_text(const Model& model, std::span<const TransitionId> transitions,
+                                     std::string_view separator = ", ");
+[[nodiscard]] Json names_json(const Model& model, std::span<const TransitionId> transitions);
+
+[[nodiscard]] bool has_awaited_steps(const Net& plant, std::span<const Step> steps);
+/// The list under `firings`, with the steps that are uncontrollable in `plant` marked as awaited.
+[[nodiscard]] Json firings_json(const Net& plant, std::span<const Step> steps);
+
+}  // namespace tokenrace::core
