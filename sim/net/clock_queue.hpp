@@ -22,6 +22,12 @@ public:
     /// Drops the `count` youngest clocks of `t`.
     void drop(TransitionId t, Tokens count, Time now);
     void spend_oldest(TransitionId t, Time now) { spend(owners_[t].oldest, now); }
+    /// Spends a clock of the group that has `older` older ones.
+    void spend_after(TransitionId t, std::uint32_t older, Time now) {
+        Index group = owners_[t].oldest;
+        for (; older > 0; --older) group = groups_[group].younger;
+        spend(group, now);
+    }
     /// Draws among the transitions of `side` that are due by `now`, and spends a clock of the winner.
     TransitionId spend_due(Side side, Time now, MarkingView marking, Sampler& sampler);
     /// Due after changes, before `next_due`.

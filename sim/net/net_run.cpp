@@ -186,14 +186,14 @@ void NetRun::choose(Choice choice) {
     advance(choice, kNever);
 }
 
-void NetRun::force(TransitionId t, Time time) {
+void NetRun::force(TransitionId t, Time time, std::uint32_t clock) {
     if (shared_->controller) {
         static_cast<void>(decision());
     } else if (net().is_move(t)) {
         find_race_tie();
         game_.sampler().settle_tie(shared_->tied, marking());
     }
-    game_.force(t, time);
+    game_.force(t, time, clock);
     count_firing(t);
 }
 

@@ -43,8 +43,8 @@ public:
     [[nodiscard]] Choice advice() override { return decision().transition; }
     void choose(Choice choice) override;
     /// Takes in that the enabled transition `t` fired at `time`, whatever was drawn. After that the run can
-    /// advise, but not step.
-    void force(TransitionId t, Time time);
+    /// advise, but not step until it is redrawn. `clock` is as in `TokenGame::force`.
+    void force(TransitionId t, Time time, std::uint32_t clock = 0);
 
     bool step(Time until) override;
     void advance_to(Time until) override {

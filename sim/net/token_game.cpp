@@ -202,9 +202,9 @@ TransitionId TokenGame::step(TransitionId choice, Time until) {
     return fired;
 }
 
-void TokenGame::force(TransitionId t, Time time) {
+void TokenGame::force(TransitionId t, Time time, std::uint32_t clock) {
     wait_until(time);
-    if ((*net_)[t].kind != WaitKind::exponential) clocks_.spend_oldest(t, now_);
+    if ((*net_)[t].kind != WaitKind::exponential) clocks_.spend_after(t, clock, now_);
     fire(t);
 }
 

@@ -31,8 +31,9 @@ public:
         const Time due = now_ + wait_for(t);
         return due < clocks_.next_due(ClockQueue::kEvents, now_) && due <= hazards_.first_due();
     }
-    /// Fires the enabled transition `t` at `time`, due or not. Its oldest clock is the one that ends.
-    void force(TransitionId t, Time time);
+    /// Fires the enabled transition `t` at `time`, due or not. The clock that ends is its oldest; or if
+    /// they are drawn, number `clock` of `for_each_age`.
+    void force(TransitionId t, Time time, std::uint32_t clock = 0);
     /// Nothing may be due before `time`.
     void wait_until(Time time) { now_ = std::max(now_, time); }
 
@@ -45,6 +46,13 @@ public:
     }
     /// Of the oldest clock of `t`, which is enabled and not exponential.
     [[nodiscard]] Time age_of(TransitionId t) const { return now_ - clocks_.oldest_start(t); }
+    /// Calls `visit(age)` for the clocks of `t`, oldest first. Fixed ones that began together come once.
+    template <class Visit>
+    void for_each_age(TransitionId t, Visit visit) const {
+        clocks_.for_each_start(t, [&](Time started, Tokens /*count*/) { visit(now_ - started); });
+    }
+    /// 0 until chance has had a say.
+    [[nodiscard]] std::uint64_t luck_used() const { return sampler_.uses(); }
     [[nodiscard]] bool has_moves() const {
         return races_ ? clocks_.is_running(ClockQueue::kMoves) : !enabled_moves_.empty();
     }
