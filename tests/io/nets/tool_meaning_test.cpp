@@ -120,6 +120,7 @@ TEST_CASE("GreatSPN: a guarded delay runs on while its guard holds from one mark
 
 TEST_CASE("PIPE: rates and arcs read the marking") {
     CHECK(mean_of_firings(case_text("marking_rate.xml")) == Approx(11.0 / 12));
+    check_race_mean(case_text("marking_rate.xml"), 11.0 / 12, {{"goal", "3*B"}});
     const auto net = [](const std::string& timing, const std::string& taken, const std::string& given) {
         return pnml(
             "<definition name='load' expression='#(p, Default)/cap(q)'/>" +
