@@ -18,6 +18,9 @@ Inspection sizes_of(const Problem& problem) {
     for (const Transition& transition : net.model().transitions) {
         found.arcs += transition.inputs.size() + transition.outputs.size() + transition.reads.size() +
                       transition.inhibitors.size();
+        const Expressions& variable = transition.expressions;
+        found.arcs += variable.inputs.size() + variable.outputs.size() + variable.reads.size() +
+                      variable.inhibitors.size();
         found.has_priorities =
             found.has_priorities || transition.priority != net.model().transitions.front().priority;
     }
@@ -143,8 +146,12 @@ Experiment<Inspection> inspection_experiment(const Problem& problem, const Inspe
         Inspection found = sizes_of(problem);
         if (!options.structure_only) add_markings(problem, found);
         if (options.timed) add_timed_states(problem, found);
-        if (problem.net->goal_kind() != Goal::Kind::none) found.robust = robust_sets(problem);
-        add_structure(problem, options, found);
+        // Robust sets, jobs and bounds rest on the fixed arcs alone.
+        if (options.sequence) require_no_expressions(*problem.net, "--sequence");
+        if (!problem.net->has_expressions()) {
+            if (problem.net->goal_kind() != Goal::Kind::none) found.robust = robust_sets(problem);
+            add_structure(problem, options, found);
+        }
         found.warnings = problem.warnings();
         return found;
     }};

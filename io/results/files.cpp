@@ -92,10 +92,10 @@ bool conversion_needs_timing(const std::vector<std::string>& inputs, const std::
 Answer write_conversion(const Problem& problem, const Request& request, const std::string& out) {
     const std::string ending = ending_of(out);
     const Model model = model_in_scenario(*problem.net);
-    const auto has_side_arcs = [](const Transition& t) { return !t.reads.empty() || !t.inhibitors.empty(); };
-    if (ending == ".pnml" && std::ranges::any_of(model.transitions, has_side_arcs))
-        problem.warn(
-            out + ": read and inhibitor arcs are an extension of PNML. Check that the other tool knows them");
+    if (ending == ".pnml") {
+        for (const std::string& caveat : pnml_caveats(model))
+            problem.warn(fmt::format("{}: {}", out, caveat));
+    }
     write_file(out, ending == ".toml"   ? write_toml(model)
                     : ending == ".pnml" ? write_pnml(model)
                                         : write_dot(model));

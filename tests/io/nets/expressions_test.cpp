@@ -121,6 +121,8 @@ TEST_CASE("the marking graph follows guards and variable arcs") {
     CHECK(graph["markings"] == 6 * (1 + 6 + 11));
     CHECK(graph["edges"] == 5 * (1 + 6 + 11) + 6 * (1 + 6));
     CHECK(graph["legal"] == 6 + 6 + 1);
+    CHECK(graph["arcs"] == 4);
+    CHECK(!graph.contains("robust_transitions"));
 
     const std::string source = "places = { q = 0, open = 1 }\ntransitions.t = { out = 'q', guard = ";
     CHECK(call_on_text("inspect", source + "'#open > 0' }").json["unbounded"] == true);
