@@ -19,6 +19,7 @@ if(TOKENRACE_WERROR)
 endif()
 if(TOKENRACE_SANITIZE)
     add_compile_options(-fsanitize=${TOKENRACE_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    set(CMAKE_CXX_FLAGS_RELEASE -O2)  # with the invariants asserted
     add_link_options(-fsanitize=${TOKENRACE_SANITIZE})
 endif()
 

@@ -79,6 +79,7 @@ public:
         }
         stop(threads);
         if (thrown) std::rethrow_exception(thrown);
+        save();  // a slice may have come back since the last save, and the answer will include it
         saver_.flush();
         if (!failure_) return;
         if (failure_->refuses_checkpoint) saver_.refuse(failure_->error);
@@ -170,6 +171,7 @@ private:
     }
 
     void save() {
+        if (failure_ && failure_->refuses_checkpoint) return;
         if (saver_.has_file() && std::exchange(is_unsaved_, false))
             saver_.save(dispatcher_.progress(), dispatcher_.is_done());
     }
@@ -206,7 +208,7 @@ private:
         session_.show_progress("", 1);
         is_stopping_ = true;
         // At once, without waiting for the assignments: SIGKILL may follow within a second.
-        if (!failure_ || !failure_->refuses_checkpoint) save();
+        save();
     }
 
     void serve_ranks(Helpers& helpers) {
