@@ -153,6 +153,7 @@ Plant load(const std::vector<std::filesystem::path>& files, const LoadOptions& o
     core::Session session;
     const auto loaded = core::load_plant(names, options, session);
     const auto plain = options.parameters.empty() ? loaded : core::load_defaults(names, options, session);
+    loaded->warnings.insert(loaded->warnings.begin(), session.warnings().begin(), session.warnings().end());
     loaded->identity = core::plant_identity(names, options, plain->parameters, session);
     return Plant(loaded);
 }

@@ -1,5 +1,6 @@
 // What the library says about its options, its input and its limits.
 #include <cmath>
+#include <random>
 
 #include "tests/support/catch.hpp"
 #include "tests/support/files.hpp"
@@ -26,20 +27,24 @@ std::string joined(const std::vector<std::string>& warnings) {
 }  // namespace
 
 TEST_CASE("an option without effect is named, and a senseless value is refused") {
-    const Plant plant = load({test::model_path("spn1")});
+    const Plant plant = load({test::model_path("spn2")});
     std::vector<std::string> heard;
     SimulationOptions options{.runs = 100, .search = {.depth = 3}};
     options.controller.rollouts = 5;
     options.listener.on_warning = [&](const std::string& warning) { heard.push_back(warning); };
     const Simulation result = simulate(plant, BuiltInController::race, options);
-    CHECK_THAT(joined(result.warnings), mentions("--depth has no effect") && mentions("--rollouts has no effect"));
+    CHECK_THAT(joined(result.warnings),
+               mentions("--depth has no effect") && mentions("--rollouts has no effect"));
     CHECK(heard == result.warnings);
     CHECK_THAT(joined(simulate(plant, BuiltInController::mpc, options).warnings), !mentions("--depth"));
     CHECK_THAT(joined(plan(plant, {.search = {.horizon = 2}}).warnings), mentions("--horizon has no effect"));
 
-    CHECK_THROWS_WITH(simulate(plant, BuiltInController::race, {.search = {.depth = 0}}), mentions("--depth is '0'"));
-    CHECK_THROWS_WITH(simulate(plant, BuiltInController::race, {.deadline = std::nan("")}), mentions("--deadline"));
-    const test::ProgramOutput typed = test::run_program({"simulate", test::model_path("spn1"), "--controller", "race", "--depth", "abc"});
+    CHECK_THROWS_WITH(simulate(plant, BuiltInController::race, {.search = {.depth = 0}}),
+                      mentions("--depth is '0'"));
+    CHECK_THROWS_WITH(simulate(plant, BuiltInController::race, {.deadline = std::nan("")}),
+                      mentions("--deadline"));
+    const test::ProgramOutput typed =
+        test::run_program({"simulate", test::model_path("spn1"), "--controller", "race", "--depth", "abc"});
     CHECK(typed.status == 2);
     CHECK_THAT(typed.err, mentions("--depth is 'abc'"));
 }
@@ -47,7 +52,8 @@ TEST_CASE("an option without effect is named, and a senseless value is refused")
 TEST_CASE("one run has no interval") {
     const Simulation one = simulate(one_wait({Law::exponential, {1}}), BuiltInController::race, {.runs = 1});
     CHECK(std::isinf(one.duration.value_or(Simulation::Durations{}).mean.half_width()));
-    const test::ProgramOutput printed = test::run_program({"simulate", test::model_path("spn1"), "--runs", "1", "--json"});
+    const test::ProgramOutput printed =
+        test::run_program({"simulate", test::model_path("spn1"), "--runs", "1", "--json"});
     CHECK_THAT(printed.out, mentions("\"ci95\": null") && mentions("one run gives no interval"));
 }
 
@@ -56,8 +62,9 @@ TEST_CASE("an interval that is not called doubtful covers the mean") {
         const Plant plant(one_wait(law));
         std::pair<int, int> counts;
         for (std::uint64_t seed = 0; seed < 200; ++seed) {
-            const auto found = simulate(plant, BuiltInController::race, {.runs = runs, .seed = seed, .threads = 1})
-                                   .duration.value_or(Simulation::Durations{});
+            const auto found =
+                simulate(plant, BuiltInController::race, {.runs = runs, .seed = seed, .threads = 1})
+                    .duration.value_or(Simulation::Durations{});
             if (found.doubtful) continue;
             ++counts.first;
             if (mean < found.mean.low || mean > found.mean.high) ++counts.second;
@@ -72,7 +79,8 @@ TEST_CASE("an interval that is not called doubtful covers the mean") {
 }
 
 TEST_CASE("runs that are cut off before the deadline widen the interval of lateness") {
-    const Simulation result = simulate(one_wait({Law::exponential, {1}}), BuiltInController::race, {.deadline = 3, .max_time = 1});
+    const Simulation result =
+        simulate(one_wait({Law::exponential, {1}}), BuiltInController::race, {.deadline = 3, .max_time = 1});
     const Interval late = result.late.value_or(Interval{});
     CHECK((late.low <= std::exp(-3) && std::exp(-1) - 0.02 <= late.high));
     CHECK_THAT(joined(result.warnings), mentions("neither late nor on time"));
@@ -80,10 +88,10 @@ TEST_CASE("runs that are cut off before the deadline widen the interval of laten
 
 TEST_CASE("a reader's warnings reach every result") {
     const test::TemporaryFolder folder;
-    const Plant plant = load({folder.write("bare.pnml", R"(<pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet">
-        <page id="g"><place id="a"><initialMarking><text>1</text></initialMarking></place><place id="b"/>
-        <transition id="t"/><arc id="x" source="a" target="t"/><arc id="y" source="t" target="b"/></page></net></pnml>)")},
-                             {.goal = "b"});
+    const Plant plant =
+        load({folder.write("latin1.toml",
+                           "format = 1\n# caf\xe9\nplaces = { a = 1, b = 0 }\ngoal = { at_least = 'b' }\n"
+                           "[transitions]\nt = { in = 'a', out = 'b', delay = 1 }\n")});
     REQUIRE_FALSE(plant.warnings().empty());
     CHECK_THAT(joined(plan(plant).warnings), mentions(plant.warnings().front()));
     CHECK_THAT(joined(simulate(plant).warnings), mentions(plant.warnings().front()));
@@ -92,17 +100,29 @@ TEST_CASE("a reader's warnings reach every result") {
 
 TEST_CASE("a plan says when it met its time limit") {
     CHECK_FALSE(plan(load({test::model_path("spn1")}), {.time_limit = 600}).stopped_by_time_limit);
-    const Plan hurried = plan(load({test::model_path("spn2")}, {{{"k", 2000}}}), {.time_limit = 0});
-    CHECK((hurried.stopped_by_time_limit || hurried.optimal));
+    std::string jobs = "20 15\n";
+    std::mt19937 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+    for (int job = 0; job < 20; ++job) {
+        for (int step = 0; step < 15; ++step)
+            jobs += std::to_string((job + step * (1 << job % 4)) % 15) + " " +
+                    std::to_string(1 + random() % 99) + (step < 14 ? " " : "\n");
+    }
+    const test::TemporaryFolder folder;
+    const Plan hurried = plan(load({folder.write("jobs.txt", jobs)}), {.time_limit = 0.01});
+    CHECK((hurried.stopped_by_time_limit && !hurried.optimal));
 }
 
 TEST_CASE("the library and the program continue each other's checkpoints") {
     const test::TemporaryFolder folder;
     const std::string file = test::model_path("spn1"), saved = folder.path("saved.json");
-    REQUIRE(test::run_program({"simulate", file, "--runs", "3e2", "--set", "mu7=0.50", "--scenario", "nominal", "--checkpoint", saved}).status == 0);
+    REQUIRE(test::run_program({"simulate", file, "--runs", "3e2", "--set", "mu7=0.50", "--scenario",
+                               "nominal", "--checkpoint", saved})
+                .status == 0);
     const Plant plant = load({file}, {{{"mu7", 0.5}}});
     const auto mean = [&](const SimulationOptions& options) {
-        return simulate(plant, BuiltInController::mpc, options).duration.value_or(Simulation::Durations{}).mean.value;
+        return simulate(plant, BuiltInController::mpc, options)
+            .duration.value_or(Simulation::Durations{})
+            .mean.value;
     };
     CHECK(mean({.runs = 900, .checkpoint = {saved}}) == mean({.runs = 900}));
     CHECK_THROWS_WITH(mean({.runs = 400, .checkpoint = {saved}}), mentions("900"));
@@ -113,14 +133,16 @@ TEST_CASE("studies and trials of risk are functions of the library") {
     const test::TemporaryFolder folder;
     const Ranks ranks;
     CHECK(ranks.is_first());
-    const StudyResults results = run_studies({test::source_path("scenarios/lefebvre2017/table3.toml")}, {folder.path("out")});
+    const StudyResults results =
+        run_studies({test::source_path("scenarios/lefebvre2017/table3.toml")}, {folder.path("out")});
     const StudyTable& table = results.tables.at(0);
     CHECK(table.columns.at(2) == "scenario 3");
     CHECK(table.cells.at(1).at(0).value == 52);
     CHECK(table.cells.at(1).at(2).value == 126);
     CHECK(std::filesystem::exists(folder.path("out/report.html")));
 
-    const RiskTrial trial = try_risk(load({test::model_path("spn1")}, {{{"mu7", 0.1}}}), {.sequence = "T3 T4 T4 T4 T4 T4"});
+    const RiskTrial trial =
+        try_risk(load({test::model_path("spn1")}, {{{"mu7", 0.1}}}), {.sequence = "T3 T4 T4 T4 T4 T4"});
     CHECK(trial.simulated.value_or(Interval{}).value == Approx(1 - std::exp(-0.5)).margin(0.025));
 }
 
