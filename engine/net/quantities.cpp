@@ -32,6 +32,36 @@ Arrival::Verdict Arrival::at(const Net& net, MarkingView marking) const {
                                                                              : Verdict::open;
 }
 
+std::vector<PlaceId> places_changed_by(const Net& net, TransitionId t) {
+    std::vector<PlaceId> places;
+    if (const TransitionExpressions* own = net.expressions(t)) places = own->places_changed();
+    for (const Arc& change : net.changes(t)) places.push_back(change.place);
+    std::ranges::sort(places);
+    places.erase(std::unique(places.begin(), places.end()), places.end());
+    return places;
+}
+
+bool only_counts(const Net& net, PlaceId p) {
+    return net.watchers(p).empty();
+}
+
+Net endless_net(const Net& net) {
+    Model model = net.model();
+    model.goal = {};
+    model.constraints.clear();
+    return Net(std::move(model)).with_roles(net.roles());
+}
+
+Net without_inflow(const Net& net, const std::vector<bool>& dropped) {
+    Model model = net.model();
+    const auto is_dropped = [&](const auto& arc) { return dropped[arc.place]; };
+    for (Transition& transition : model.transitions) {
+        std::erase_if(transition.outputs, is_dropped);
+        std::erase_if(transition.expressions.outputs, is_dropped);
+    }
+    return Net(std::move(model)).with_roles(net.roles());
+}
+
 TimelessTrap::TimelessTrap(const Net& net, const std::vector<TransitionId>& transitions, MarkingView marking)
     : NoAnswer(
           fmt::format("time stands still in a trap of immediate transitions: from {}, {} can fire for ever",

@@ -31,6 +31,18 @@ struct Arrival {
     [[nodiscard]] Verdict at(const Net& net, MarkingView marking) const;
 };
 
+/// The places whose tokens a firing of `t` can change. Ascending.
+[[nodiscard]] std::vector<PlaceId> places_changed_by(const Net& net, TransitionId t);
+
+/// Whether no transition takes or reads the tokens of `p`.
+[[nodiscard]] bool only_counts(const Net& net, PlaceId p);
+
+/// The same net with no goal and no constraints.
+[[nodiscard]] Net endless_net(const Net& net);
+
+/// The same net, but that nothing enters the places that are `dropped`.
+[[nodiscard]] Net without_inflow(const Net& net, const std::vector<bool>& dropped);
+
 /// Immediate transitions fire for ever, so time stands still. No method has an answer.
 class TimelessTrap : public NoAnswer {
 public:
