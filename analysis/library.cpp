@@ -1,6 +1,7 @@
 #include "analysis/library.hpp"
 
 #include "analysis/campaign/helpers.hpp"
+#include "analysis/measure/measure.hpp"
 #include "analysis/questions/questions.hpp"
 #include "analysis/questions/requests.hpp"
 #include "analysis/questions/risk.hpp"
@@ -80,6 +81,22 @@ Comparison compare(const Plant& plant, const AnyController& first, const AnyCont
 Comparison compare(const Model& model, const AnyController& first, const AnyController& second,
                    const SimulationOptions& options) {
     return compare(Plant(model), first, second, options);
+}
+
+Measurement measure(const Plant& plant, const MeasureOptions& options, const AnyController& controller,
+                    const SimulationOptions& simulation) {
+    const auto pose = [&](const Settings&, const Listener& listener) {
+        return core::measurement_experiment(
+            Problem(plant, simulation.scenario, simulation.search.max_states, listener), options, controller,
+            simulation);
+    };
+    return core::asked("measure", plant,
+                       {.threads = simulation.threads,
+                        .checkpoint = simulation.checkpoint,
+                        .controller = controller,
+                        .simulation = simulation,
+                        .measure = options},
+                       simulation.listener, pose);
 }
 
 RiskTrial try_risk(const Plant& plant, const RiskOptions& options) {

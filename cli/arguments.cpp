@@ -88,10 +88,10 @@ std::variant<Request, std::string> parse_arguments(int count, char** words) {
         arguments.insert(arguments.end(), values.begin(), values.end());
     }
     Request request(spec.name, std::move(arguments));
-    for (const OptionSpec& option : spec.options) {
-        for (const std::string& value : command.get_option("--" + option.name)->results()) {
-            request.set(option.name, value);
-        }
+    std::map<const CLI::Option*, std::size_t> taken;
+    for (const CLI::Option* given : command.parse_order()) {
+        if (given->get_lnames().empty()) continue;
+        request.set(given->get_lnames().front(), given->results().at(taken[given]++));
     }
     return request;
 }

@@ -60,8 +60,9 @@ void Worker::carry_out(const Assignment& assignment, Reply& reply) {
     prepare(assignment.group);
     if (assignment.kind == Assignment::Kind::open) {
         for (const Prepared& prepared : experiments_) {
-            reply.experiments.push_back(
-                {prepared.experiment.runs.arms.size(), prepared.experiment.runs.stopping});
+            const Replications& runs = prepared.experiment.runs;
+            if (runs.stoppings.empty()) reply.experiments.push_back({runs.arms.size(), runs.stopping});
+            for (const Stopping& own : runs.stoppings) reply.experiments.push_back({1, own});
         }
         const std::string reason = misfit(assignment);
         reply.refuses_checkpoint = !reason.empty();
@@ -125,7 +126,7 @@ std::string Worker::misfit(const Assignment& assignment) const {
     }
     for (const Prepared& prepared : experiments_) {
         if (!prepared.experiment.runs.arms.empty() &&
-            assignment.first > prepared.experiment.runs.stopping.runs) {
+            assignment.first > prepared.experiment.runs.most_runs()) {
             return too_many_runs(assignment.first);
         }
     }
@@ -168,8 +169,7 @@ Answer Worker::result(std::size_t experiment, const BatchTally& tally) const {
     } catch (const std::bad_alloc&) {
         made.give_up(kOutOfMemory);
     }
-    if (std::ranges::any_of(arms, is_hopeless) &&
-        arms.front().runs < prepared.experiment.runs.stopping.runs) {
+    if (std::ranges::any_of(arms, is_hopeless) && arms.front().runs < prepared.experiment.runs.most_runs()) {
         made.json["stopped_early"] = true;
         made.document.say(fmt::format("The first {} were all cut off, so no more were done.",
                                       count_text(arms.front().runs, "run")));

@@ -10,6 +10,12 @@ struct Replications {
     std::vector<Arm> arms;
     std::vector<Batch::Pair> pairs;  ///< Arms that are compared run by run.
     Stopping stopping;
+    /// If not empty, each arm stops by itself, and `stopping` plays no part.
+    std::vector<Stopping> stoppings;
+
+    [[nodiscard]] std::uint64_t most_runs() const {
+        return stoppings.empty() ? stopping.runs : std::ranges::max(stoppings, {}, &Stopping::runs).runs;
+    }
 };
 
 /// One for each of an experiment's arms and pairs.

@@ -1,5 +1,6 @@
 #include "analysis/questions/requests.hpp"
 
+#include "analysis/measure/measure.hpp"
 #include "analysis/questions/questions.hpp"
 #include "io/plant/load.hpp"
 #include "io/results/describe.hpp"
@@ -49,6 +50,13 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
         options.examples = options.examples || settings.outputs.wants_charts();
         return described(simulation_experiment(problem, settings.controller, options), problem, request,
                          settings);
+    }
+    if (command == "measure") {
+        const Problem problem = simulated_problem(request, session);
+        settings.measure.illustrations = settings.measure.illustrations || settings.outputs.wants_charts();
+        return described(
+            measurement_experiment(problem, settings.measure, settings.controller, settings.simulation),
+            problem, request, settings);
     }
     if (command == "plan") {
         const Problem problem = pose(settings.plan.scenario, settings.plan.search.max_states);

@@ -31,10 +31,7 @@ SampleMean sample_mean(std::uint64_t count, const ExactRatio& sum, const ExactRa
     if (count < 2) return {{value, -HUGE_VAL, HUGE_VAL}, 0};
     const double deviation =
         std::sqrt(std::max(0.0, ((squares - sum * mean) / (count - 1)).convert_to<double>()));
-    // Without promotion to long double, whose width differs between processors.
-    using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-    const boost::math::students_t_distribution<double, Policy> student(static_cast<double>(count - 1));
-    const double half = quantile(student, 0.975) * deviation / std::sqrt(static_cast<double>(count));
+    const double half = student_quantile(count - 1) * deviation / std::sqrt(static_cast<double>(count));
     return {{value, value - half, value + half}, deviation};
 }
 
@@ -72,6 +69,13 @@ bool is_doubtful(const std::vector<Histogram::Bucket>& buckets, const SampleMean
 }
 
 }  // namespace
+
+double student_quantile(std::uint64_t freedom) {
+    // Without promotion to long double, whose width differs between processors.
+    using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+    return quantile(boost::math::students_t_distribution<double, Policy>(static_cast<double>(freedom)),
+                    0.975);
+}
 
 Interval mean_of(const Moments& moments, const TimeScale& scale) {
     return sample_mean(moments, scale).mean;

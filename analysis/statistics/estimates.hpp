@@ -6,6 +6,9 @@
 
 namespace tokenrace::core {
 
+/// At 0.975, for so many degrees of freedom.
+[[nodiscard]] double student_quantile(std::uint64_t freedom);
+
 /// Student's interval, in the model's time unit. Needs at least one value.
 [[nodiscard]] Interval mean_of(const Moments& moments, const TimeScale& scale);
 

@@ -1,6 +1,7 @@
 #include "analysis/statistics/stopping.hpp"
 
 #include "analysis/statistics/estimates.hpp"
+#include "analysis/statistics/sample_estimates.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -17,6 +18,27 @@ std::uint64_t next_look(const Stopping& stopping, std::uint64_t runs) {
     return look;
 }
 
+/// Looks begin before `min_runs`, since long runs may use up the firings first.
+std::uint64_t next_sample_count(const Stopping& stopping, const Tally& tally) {
+    constexpr std::uint64_t kFirstLook = 20;
+    constexpr std::uint64_t kFiringsToStartRun = 8;
+    constexpr std::uint64_t kMostFiringsWithoutHit = 50'000'000;
+    if (tally.runs >= stopping.runs || stopping.precision <= 0) return std::max(tally.runs, stopping.runs);
+    const Stopping looks{.min_runs = kFirstLook};
+    if (next_look(looks, tally.runs) == tally.runs) {
+        const std::uint64_t most = stopping.max_firings > 0 ? stopping.max_firings : ~std::uint64_t{0};
+        std::uint64_t allowed = 0;  // firings that the measures still call for
+        for (std::size_t k = 0; k < SampleSums::measures_in(tally.totals); ++k) {
+            const SampleSums sums(tally.totals, k);
+            if (tally.runs >= stopping.min_runs && is_precise(sums, tally.runs, stopping.precision)) continue;
+            const bool is_hopeful = has_hits(sums) || stopping.max_firings == 0;
+            allowed = std::max(allowed, is_hopeful ? most : kMostFiringsWithoutHit);
+        }
+        if (tally.firings + kFiringsToStartRun * tally.runs >= allowed) return tally.runs;
+    }
+    return std::min(next_look(looks, tally.runs + 1), stopping.runs);
+}
+
 }  // namespace
 
 std::uint64_t next_run_count(const Stopping& stopping, const BatchTally& tally) {
@@ -24,6 +46,7 @@ std::uint64_t next_run_count(const Stopping& stopping, const BatchTally& tally) 
 }
 
 std::uint64_t next_run_count(const Stopping& stopping, std::span<const Tally> arms) {
+    if (stopping.of_samples) return next_sample_count(stopping, arms.front());
     const std::uint64_t runs = arms.empty() ? 0 : arms.front().runs;
     if (runs >= stopping.runs || std::ranges::any_of(arms, is_hopeless)) return runs;
     if (runs < kProbeRuns) return std::min(kProbeRuns, stopping.runs);

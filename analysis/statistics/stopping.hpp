@@ -9,6 +9,11 @@ struct Stopping {
     std::uint64_t runs = 10'000;  ///< All of them; with `precision`, the most.
     double precision = 0;         ///< Relative half-width wanted of each mean duration; 0 for none.
     std::uint64_t min_runs = 10'000;
+    /// The runs yield samples (`sampling_simulators`), and `precision` is wanted of each measure.
+    bool of_samples = false;
+    /// With samples: stop after about this many firings in all, or sooner if a measure has had no hit. 0 for
+    /// never.
+    std::uint64_t max_firings = 0;
     friend bool operator==(const Stopping&, const Stopping&) = default;
 };
 

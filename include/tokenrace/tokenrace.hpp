@@ -4,6 +4,7 @@
 #include "tokenrace/error.hpp"
 #include "tokenrace/inspect.hpp"
 #include "tokenrace/load.hpp"
+#include "tokenrace/measure.hpp"
 #include "tokenrace/model.hpp"
 #include "tokenrace/plan.hpp"
 #include "tokenrace/ranks.hpp"

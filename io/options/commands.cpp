@@ -3,6 +3,7 @@
 #include "engine/search/planner.hpp"
 #include "engine/support/spelling.hpp"
 #include "io/options/groups.hpp"
+#include "io/options/measures.hpp"
 #include "sim/simulator.hpp"
 
 namespace tokenrace::core {
@@ -156,6 +157,7 @@ std::vector<CommandSpec> described_commands() {
          bind_plan,
          {"tokenrace plan scenarios/models/spn2.toml --set k=10",
           "tokenrace plan scenarios/models/spn1.toml --planner mpc --depth 1 --horizon 1"}},
+        measure_command(),
         {"risk",
          "How likely a plan is to be disturbed: the formulas beside simulations",
          {model},

@@ -38,6 +38,7 @@ struct Settings {
     RiskOptions risk;
     InspectOptions inspect;
     StudyOptions study;
+    MeasureOptions measure;
 };
 
 struct ArgumentSpec {

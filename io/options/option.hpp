@@ -26,6 +26,8 @@ struct OptionSpec {
     std::string fallback;  ///< The default, as `Option::spell` would give it.
     Kind kind = Kind::plain;
     std::vector<std::string> choices;
+    /// If set, `--name VALUE` is short for this option with `name:VALUE`, which keeps several in their order.
+    std::string short_for;
 };
 
 struct Option : OptionSpec {

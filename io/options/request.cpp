@@ -57,6 +57,7 @@ Request& Request::set(std::string_view name, std::string value) {
         throw InputError(fmt::format("'{}' is not an option of {}.{}", name, spec_->name,
                                      did_you_mean(name, names_of(spec_->options))));
     }
+    if (!option->short_for.empty()) return set(option->short_for, option->name + ":" + value);
     with_bound_options(*spec_, nullptr, {{option->name, {value}}}, [](const auto&, const auto&) {});
     if (option->kind != OptionSpec::Kind::repeatable) options_.erase(option->name);
     if (!option->value_name.empty() || value == "true") options_[option->name].push_back(std::move(value));
@@ -103,6 +104,11 @@ std::string Request::command_line() const {
     for (const OptionSpec& option : spec_->options) {
         if (option.kind == OptionSpec::Kind::incidental) continue;
         for (const std::string& value : all(option.name)) {
+            const OptionSpec* brief = spec_->option(std::string_view(value).substr(0, value.find(':')));
+            if (brief != nullptr && brief->short_for == option.name) {
+                line += " --" + brief->name + " " + shell_word(value.substr(brief->name.size() + 1));
+                continue;
+            }
             line += " --" + option.name + (option.value_name.empty() ? "" : " " + shell_word(value));
         }
     }

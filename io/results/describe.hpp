@@ -11,5 +11,6 @@ void describe(const Problem& problem, const Settings& settings, const Simulation
 void describe(const Problem& problem, const Settings& settings, const Plan& plan, Answer& answer);
 void describe(const Problem& problem, const Settings& settings, const RiskTrial& trial, Answer& answer);
 void describe(const Problem& problem, const Settings& settings, const Inspection& found, Answer& answer);
+void describe(const Problem& problem, const Settings& settings, const Measurement& result, Answer& answer);
 
 }  // namespace tokenrace::core

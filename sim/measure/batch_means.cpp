@@ -5,8 +5,8 @@
 namespace tokenrace::core {
 namespace {
 
-/// Of one batch with the next. Without any, chance gives 0.07. With a memory that fades at one rate, this much
-/// means that a batch is about twice as long as that memory, and the warm-up eight times.
+/// Of one batch with the next. Without any, chance gives 0.07. With a memory that fades at one rate, this
+/// much means that a batch is about twice as long as that memory, and the warm-up eight times.
 constexpr double kMostCorrelation = 0.3;
 constexpr double kNegligibleShare = 1e-4;
 /// The warm-up is not over while this many runs are still two standard deviations off, on one side.
@@ -27,10 +27,12 @@ std::size_t BatchMeans::undefined_run() const {
     return run;
 }
 
-double BatchMeans::mean_over(std::size_t first_run, std::size_t end_run, std::size_t from, std::size_t to) const {
+double BatchMeans::mean_over(std::size_t first_run, std::size_t end_run, std::size_t from,
+                             std::size_t to) const {
     Reading sum;
     for (std::size_t run = first_run; run < end_run; ++run) {
-        for (std::size_t i = from; i < to; ++i) sum = {sum.amount + batches_[run][i].amount, sum.base + batches_[run][i].base};
+        for (std::size_t i = from; i < to; ++i)
+            sum = {sum.amount + batches_[run][i].amount, sum.base + batches_[run][i].base};
     }
     return sum.base > 0 ? sum.amount / sum.base : 0;
 }

@@ -13,7 +13,9 @@ public:
     /// The first batches are the warm-up, and the tests are of the rest.
     static constexpr std::size_t kDropped = 4;
 
-    void set(std::size_t run, std::size_t batch, const Sample& reading) { batches_[run][batch] = {reading.amount, reading.base}; }
+    void set(std::size_t run, std::size_t batch, const Sample& reading) {
+        batches_[run][batch] = {reading.amount, reading.base};
+    }
     /// Joins the batches in pairs, which leaves the second half to be set.
     void fold();
 
@@ -24,7 +26,7 @@ public:
         /// The same holds within each run, though the runs may differ.
         bool has_settled_apart = false;
         double mean = 0;
-        double variance = 0;        ///< Of one batch's mean.
+        double variance = 0;         ///< Of one batch's mean.
         double early = 0, late = 0;  ///< The means over the second and the fourth quarter.
     };
     /// A spread below `noise` counts as none, if it is also a negligible share of the mean.
@@ -40,7 +42,8 @@ private:
         double variance = 0;
         bool is_settled = false;
     };
-    [[nodiscard]] double mean_over(std::size_t first_run, std::size_t end_run, std::size_t from, std::size_t to) const;
+    [[nodiscard]] double mean_over(std::size_t first_run, std::size_t end_run, std::size_t from,
+                                   std::size_t to) const;
     [[nodiscard]] Spread spread_about(const std::array<double, kRuns>& centres, double noise) const;
 
     std::array<std::array<Reading, kBatches>, kRuns> batches_{};

@@ -21,7 +21,8 @@ struct Signal {
     [[nodiscard]] bool is_level() const { return kind <= Kind::level; }
 };
 
-/// An observer with the run that it watches. Its memory does not grow with time. One object serves one thread.
+/// An observer with the run that it watches. Its memory does not grow with time. One object serves one
+/// thread.
 class Gauge {
 public:
     Gauge() = default;
@@ -30,9 +31,9 @@ public:
     virtual ~Gauge() = default;
 
     virtual void start(std::uint64_t seed, std::uint64_t number) = 0;
-    /// Goes on to `until`, and sets each signal's reading for the time since the last call: its mean is the amount
-    /// over the base. The base is in ticks, or for a ratio in events times ticks per unit. A run that has ended
-    /// stays as it is. Throws NoAnswer when time stands still.
+    /// Goes on to `until`, and sets each signal's reading for the time since the last call: its mean is the
+    /// amount over the base. The base is in ticks, or for a ratio in events times ticks per unit. A run that
+    /// has ended stays as it is. Throws NoAnswer when time stands still.
     virtual void advance(Time until, std::span<Sample> readings) = 0;
     [[nodiscard]] virtual const Run& run() const = 0;
 
@@ -50,7 +51,7 @@ struct GaugedPlant {
     Time shortest_wait = 1, longest_wait = 1;  ///< Of the mean waits in the model that are not 0.
     std::string slowest;                       ///< What has the longest: "transition 'fail'".
     Time longest_stay = 1;                     ///< The longest wait that could let a stock grow unchecked.
-    double room = 0;                           ///< No number in the model suggests a limit on a stock above this.
+    double room = 0;  ///< No number in the model suggests a limit on a stock above this.
 };
 
 }  // namespace tokenrace::core

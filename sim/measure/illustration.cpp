@@ -30,7 +30,8 @@ void for_first_runs(const Probe& probe, std::uint64_t most_runs, Visit visit) {
 
 }  // namespace
 
-std::vector<std::vector<std::vector<double>>> sample_courses(const Probe& probe, Time end, std::size_t spans) {
+std::vector<std::vector<std::vector<double>>> sample_courses(const Probe& probe, Time end,
+                                                             std::size_t spans) {
     constexpr std::uint64_t kMostRuns = 1000;
     std::vector courses(probe.signals.size(), std::vector<std::vector<double>>(spans));
     for_first_runs(probe, kMostRuns, [&](auto read) {
@@ -38,7 +39,8 @@ std::vector<std::vector<std::vector<double>>> sample_courses(const Probe& probe,
             const auto readings = read(end / static_cast<Time>(spans) * static_cast<Time>(i + 1));
             for (std::size_t k = 0; k < courses.size(); ++k) {
                 const Sample& reading = readings[probe.signals[k]];
-                if (reading.base > 0 && std::isfinite(reading.amount)) courses[k][i].push_back(reading.amount / reading.base);
+                if (reading.base > 0 && std::isfinite(reading.amount))
+                    courses[k][i].push_back(reading.amount / reading.base);
             }
         }
     });
@@ -55,11 +57,13 @@ std::vector<std::vector<double>> sample_levels(const Probe& probe, Window window
     for_first_runs(probe, kMostLooks / looks, [&](auto read) {
         for (Time look = 0; look < looks; ++look, ++taken) {
             // Looks at equal intervals could keep step with a plant that repeats itself.
-            const Time at = window.warm_up + look * gap + (gap > 0 ? static_cast<Time>(derive_seed(probe.seed, taken) % gap) : 0);
+            const Time at = window.warm_up + look * gap +
+                            (gap > 0 ? static_cast<Time>(derive_seed(probe.seed, taken) % gap) : 0);
             read(at);
             const auto readings = read(at + 1);
             for (std::size_t k = 0; k < shares.size(); ++k) {
-                const std::size_t level = std::min<std::size_t>(std::llround(readings[probe.signals[k]].amount), highest);
+                const std::size_t level =
+                    std::min<std::size_t>(std::llround(readings[probe.signals[k]].amount), highest);
                 shares[k].resize(std::max(shares[k].size(), level + 1), 0);
                 ++shares[k][level];
             }

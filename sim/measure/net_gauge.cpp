@@ -36,7 +36,8 @@ struct NetSignals {
 
 class NetGauge final : public Gauge {
 public:
-    NetGauge(std::shared_ptr<const NetSignals> signals, std::shared_ptr<Controller> controller, const RunOptions& options)
+    NetGauge(std::shared_ptr<const NetSignals> signals, std::shared_ptr<Controller> controller,
+             const RunOptions& options)
         : signals_(std::move(signals)),
           run_(signals_->net, std::move(controller), options),
           places_(run_.net().place_count()),
@@ -67,7 +68,8 @@ public:
         auto reading = readings.begin();
         for (Integral& place : places_) *reading++ = {place.take(until), ticks};
         for (std::uint64_t& count : firings_)
-            *reading++ = {static_cast<double>(std::exchange(count, 0)) * run_.scale().ticks_per_unit(), ticks};
+            *reading++ = {static_cast<double>(std::exchange(count, 0)) * run_.scale().ticks_per_unit(),
+                          ticks};
         for (Integral& value : values_) *reading++ = {value.take(until), ticks};
     }
 
@@ -102,7 +104,8 @@ private:
 
     double value_of(std::size_t i) {
         const double value = signals_->expressions[i](run_.marking());
-        if (!std::isfinite(value)) [[unlikely]] undefined_at_[i] = run_.marking();
+        if (!std::isfinite(value)) [[unlikely]]
+            undefined_at_[i] = run_.marking();
         return value;
     }
 
@@ -151,7 +154,8 @@ std::vector<Signal> signals_of(const Net& net, std::span<const Expression> expre
     using Kind = Signal::Kind;
     std::vector<Signal> signals;
     for (PlaceId p = 0; p < net.place_count(); ++p)
-        signals.push_back({fmt::format("place '{}'", net.place_name(p)), only_counts(net, p) ? Kind::counter : Kind::stock});
+        signals.push_back({fmt::format("place '{}'", net.place_name(p)),
+                           only_counts(net, p) ? Kind::counter : Kind::stock});
     for (TransitionId t = 0; t < net.transition_count(); ++t) {
         signals.push_back({fmt::format("the throughput of '{}'", net.name(t)),
                            net.role(t) == Role::exponential ? Kind::hazard : Kind::rate});
@@ -163,8 +167,8 @@ std::vector<Signal> signals_of(const Net& net, std::span<const Expression> expre
 
 }  // namespace
 
-GaugedPlant gauged_net(std::shared_ptr<const Net> net, ControllerFactory controller, const RunOptions& options,
-                       std::vector<Expression> expressions) {
+GaugedPlant gauged_net(std::shared_ptr<const Net> net, ControllerFactory controller,
+                       const RunOptions& options, std::vector<Expression> expressions) {
     require_simulable_laws(*net);
     GaugedPlant plant{{}, signals_of(*net, expressions), net->scale(), kNever};
     for (const TransitionId t : net->present()) {

@@ -24,19 +24,26 @@ public:
             for (const PlaceId p : condition->variables()) is_read[p] = true;
         }
         for (TransitionId t = 0; t < run_.net().transition_count(); ++t)
-            may_decide_.push_back(std::ranges::any_of(places_changed_by(run_.net(), t), [&](PlaceId p) { return is_read[p]; }) ? 1 : 0);
+            may_decide_.push_back(
+                std::ranges::any_of(places_changed_by(run_.net(), t), [&](PlaceId p) { return is_read[p]; })
+                    ? 1
+                    : 0);
     }
 
     void draw(std::uint64_t first, std::span<RunResult> results, std::span<Sample> samples) override {
         for (std::size_t i = 0; i < results.size(); ++i) {
             const Verdict verdict = follow(first + i);
-            results[i] = {verdict == Verdict::open ? Outcome::cut_off : Outcome::reached, false, run_.result().guesses, 0, run_.firings()};
+            results[i] = {verdict == Verdict::open ? Outcome::cut_off : Outcome::reached, false,
+                          run_.result().guesses, 0, run_.firings()};
             samples[i] = {verdict == Verdict::hit ? 1.0 : 0.0, 1, verdict == Verdict::open ? 1.0 : 0.0};
             if (!event_) continue;
             if (verdict == Verdict::missed)
-                throw NoAnswer(fmt::format("{} never holds in some runs, so the mean time until it does is infinite", *event_));
+                throw NoAnswer(fmt::format(
+                    "{} never holds in some runs, so the mean time until it does is infinite", *event_));
             if (verdict == Verdict::open)
-                throw NoAnswer(fmt::format("{} had not held when a run was cut off after {} firings (--max-firings)", *event_, run_.firings()));
+                throw NoAnswer(
+                    fmt::format("{} had not held when a run was cut off after {} firings (--max-firings)",
+                                *event_, run_.firings()));
             samples[i].amount = run_.scale().units(run_.now());
         }
     }
@@ -51,10 +58,13 @@ private:
         Verdict verdict = arrival_.at(run_.net(), run_.marking());
         for (std::uint64_t search_at = kFirstSearch; verdict == Verdict::open;) {
             if (!run_.step(kNever)) {
-                const bool is_undecided = run_.outcome() == Outcome::cut_off && run_.now() < options_.max_time;
-                return is_undecided && !is_out_of_reach(kFirstSearch * kFiringsPerTrial) ? Verdict::open : Verdict::missed;
+                const bool is_undecided =
+                    run_.outcome() == Outcome::cut_off && run_.now() < options_.max_time;
+                return is_undecided && !is_out_of_reach(kFirstSearch * kFiringsPerTrial) ? Verdict::open
+                                                                                         : Verdict::missed;
             }
-            if (may_decide_[run_.last()] != 0 || run_.outcome()) verdict = arrival_.at(run_.net(), run_.marking());
+            if (may_decide_[run_.last()] != 0 || run_.outcome())
+                verdict = arrival_.at(run_.net(), run_.marking());
             standstill_.after_step(run_);
             if (run_.firings() != search_at || verdict != Verdict::open) continue;
             if (is_out_of_reach(search_at / kFiringsPerTrial)) return Verdict::missed;
@@ -77,7 +87,8 @@ private:
                 met.load(id, from);
                 const Verdict verdict = arrival_.at(net, from);
                 if (verdict == Verdict::hit) return false;
-                for (const TransitionId t : verdict == Verdict::open ? net.present() : std::span<const TransitionId>()) {
+                for (const TransitionId t :
+                     verdict == Verdict::open ? net.present() : std::span<const TransitionId>()) {
                     if (!net.enabled(t, from)) continue;
                     if (trials-- == 0) return false;
                     to = from;
@@ -101,16 +112,19 @@ private:
 
 class LatenessSampler final : public MeasureSampler {
 public:
-    LatenessSampler(std::unique_ptr<Simulator> simulator, Time deadline) : simulator_(std::move(simulator)), deadline_(deadline) {}
+    LatenessSampler(std::unique_ptr<Simulator> simulator, Time deadline)
+        : simulator_(std::move(simulator)), deadline_(deadline) {}
 
     void draw(std::uint64_t first, std::span<RunResult> results, std::span<Sample> samples) override {
         simulator_->run(first, results);
         for (std::size_t i = 0; i < results.size(); ++i) {
             const RunResult run = results[i];
             const bool is_undecided = run.outcome == Outcome::cut_off && run.duration < deadline_;
-            const bool is_late = !is_undecided && (run.outcome != Outcome::reached || run.duration > deadline_);
+            const bool is_late =
+                !is_undecided && (run.outcome != Outcome::reached || run.duration > deadline_);
             samples[i] = {is_late ? 1.0 : 0.0, 1, is_undecided ? 1.0 : 0.0};
-            results[i] = {is_undecided ? Outcome::cut_off : Outcome::reached, false, run.guesses, 0, run.firings};
+            results[i] = {is_undecided ? Outcome::cut_off : Outcome::reached, false, run.guesses, 0,
+                          run.firings};
         }
     }
 
@@ -128,11 +142,15 @@ SamplerFactory hit_samplers(Passage passage) {
 
 SamplerFactory hit_time_samplers(Passage passage, std::string event) {
     require_simulable_laws(*passage.net);
-    return [passage = std::move(passage), event = std::move(event)] { return std::make_unique<PassageSampler>(passage, event); };
+    return [passage = std::move(passage), event = std::move(event)] {
+        return std::make_unique<PassageSampler>(passage, event);
+    };
 }
 
 SamplerFactory lateness_samplers(SimulatorFactory simulators, Time deadline) {
-    return [simulators = std::move(simulators), deadline] { return std::make_unique<LatenessSampler>(simulators(), deadline); };
+    return [simulators = std::move(simulators), deadline] {
+        return std::make_unique<LatenessSampler>(simulators(), deadline);
+    };
 }
 
 }  // namespace tokenrace::core

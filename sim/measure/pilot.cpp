@@ -19,16 +19,18 @@ constexpr double kLongestWaitsInRun = 32;
 constexpr int kDoublingsApart = 6;
 constexpr double kTokenNoise = 1e-3;
 
-/// From the second quarter of a run to the fourth, a stock that grows at a steady rate gains a factor of 7/3. One
-/// that only wanders off from 0 gains 1.5.
+/// From the second quarter of a run to the fourth, a stock that grows at a steady rate gains a factor of 7/3.
+/// One that only wanders off from 0 gains 1.5.
 constexpr double kSteadyGrowth = 1.9, kSomeGrowth = 1.2;
-constexpr int kDoublingsOfGrowth = 3;
+constexpr int kDoublingsOfGrowth = 4;
 constexpr double kLeastUnstableStock = 1000;
 
 class Pilot {
 public:
     explicit Pilot(const Probe& probe)
-        : probe_(&probe), plant_(&probe.plant), batch_(std::min(plant_->shortest_wait, kLongestHorizon / kBatches)) {
+        : probe_(&probe),
+          plant_(&probe.plant),
+          batch_(std::min(plant_->shortest_wait, kLongestHorizon / kBatches)) {
         std::vector<bool> is_measured(plant_->signals.size(), false);
         for (const std::size_t signal : probe.signals) is_measured[signal] = true;
         for (std::size_t s = 0; s < is_measured.size(); ++s) {
@@ -49,7 +51,9 @@ public:
                 usable = findings();
                 if (is_long_enough()) return *usable;
             }
-            const bool is_apart = is_long_enough() && first_track([](const Track& track) { return !track.found.has_settled_apart; }) == nullptr;
+            const bool is_apart = is_long_enough() && first_track([](const Track& track) {
+                                                          return !track.found.has_settled_apart;
+                                                      }) == nullptr;
             doublings_apart_ = is_apart ? doublings_apart_ + 1 : 0;
             if (doublings_apart_ == 2) split_ = findings();
             if (doublings_apart_ >= 3) usable = split_;
@@ -74,12 +78,15 @@ private:
 
     [[nodiscard]] Time horizon() const { return batch_ * kBatches; }
     [[nodiscard]] const Signal& signal_of(const Track& track) const { return plant_->signals[track.signal]; }
-    [[nodiscard]] double in_waits(Time wait) const { return static_cast<double>(horizon()) / static_cast<double>(wait); }
+    [[nodiscard]] double in_waits(Time wait) const {
+        return static_cast<double>(horizon()) / static_cast<double>(wait);
+    }
 
     /// A counter is passed over once it is seen to grow.
     template <class Test>
     [[nodiscard]] const Track* first_track(Test test) const {
-        const auto found = std::ranges::find_if(tracks_, [&](const Track& track) { return !counts_on(track) && test(track); });
+        const auto found = std::ranges::find_if(
+            tracks_, [&](const Track& track) { return !counts_on(track) && test(track); });
         return found == tracks_.end() ? nullptr : &*found;
     }
     [[nodiscard]] bool counts_on(const Track& track) const {
@@ -104,7 +111,8 @@ private:
         for (const std::exception_ptr& error : thrown) {
             if (error) std::rethrow_exception(error);
         }
-        return std::ranges::none_of(gauges_, [](const auto& gauge) { return gauge->run().outcome() == Outcome::cut_off; });
+        return std::ranges::none_of(
+            gauges_, [](const auto& gauge) { return gauge->run().outcome() == Outcome::cut_off; });
     }
 
     void examine() {
@@ -116,8 +124,10 @@ private:
         }
         for (Track& track : tracks_) {
             const bool is_stock = signal_of(track).kind == Signal::Kind::stock;
-            track.found = track.means.examine(signal_of(track).kind <= Signal::Kind::counter ? kTokenNoise : HUGE_VAL);
-            if (!track.found.is_finite && is_long_enough()) gauges_[track.means.undefined_run()]->refuse_reading(track.signal);
+            track.found =
+                track.means.examine(signal_of(track).kind <= Signal::Kind::counter ? kTokenNoise : HUGE_VAL);
+            if (!track.found.is_finite && is_long_enough())
+                gauges_[track.means.undefined_run()]->refuse_reading(track.signal);
             const bool grows = is_stock && track.found.late > kSteadyGrowth * track.found.early;
             track.doublings_of_growth = grows ? track.doublings_of_growth + 1 : 0;
             if (is_unbounded(track)) refuse_growth(track, true);
@@ -126,7 +136,8 @@ private:
 
     [[nodiscard]] bool is_unbounded(const Track& track) const {
         const double excess = track.found.late / std::max(kLeastUnstableStock, 2 * plant_->room);
-        return track.doublings_of_growth >= kDoublingsOfGrowth && excess > (in_waits(plant_->longest_stay) >= 4 ? 1 : 100);
+        return track.doublings_of_growth >= kDoublingsOfGrowth &&
+               excess > (in_waits(plant_->longest_stay) >= 4 ? 1 : 100);
     }
 
     /// There is no use in waiting for what even the longest run would hardly see.
@@ -142,7 +153,8 @@ private:
         PilotFindings found{horizon(), firings_};
         for (const std::size_t signal : probe_->signals) {
             const Track& track = *std::ranges::lower_bound(tracks_, signal, {}, &Track::signal);
-            found.estimates.push_back({track.found.mean, track.found.variance * static_cast<double>(batch_), counts_on(track)});
+            found.estimates.push_back(
+                {track.found.mean, track.found.variance * static_cast<double>(batch_), counts_on(track)});
         }
         if (const Track* apart = first_track([](const Track& track) { return !track.found.has_settled; }))
             found.splits = signal_of(*apart).phrase;
@@ -151,14 +163,18 @@ private:
     }
 
     [[noreturn]] void refuse_growth(const Track& track, bool is_sure) const {
-        const std::string evidence = fmt::format("its mean rose from {:.3g} to {:.3g} within a time of {:.3g}", track.found.early,
-                                                 track.found.late, plant_->scale.units(horizon()) / (is_sure ? 2 : 4));
+        const std::string evidence =
+            fmt::format("its mean rose from {:.3g} to {:.3g} within a time of {:.3g}", track.found.early,
+                        track.found.late, plant_->scale.units(horizon()) / (is_sure ? 2 : 4));
         if (is_sure) {
-            throw NoAnswer(fmt::format("the plant is unstable, so it has no long run: {} grows without bound; {}",
-                                       signal_of(track).phrase, evidence));
+            throw NoAnswer(
+                fmt::format("the plant is unstable, so it has no long run: {} grows without bound; {}",
+                            signal_of(track).phrase, evidence));
         }
-        throw NoAnswer(fmt::format("the plant is unstable, or very nearly: {} was still growing when runs were cut off at {} "
-                                   "firings (--max-firings); {}", signal_of(track).phrase, probe_->max_firings, evidence));
+        throw NoAnswer(fmt::format(
+            "the plant is unstable, or very nearly: {} was still growing when runs were cut off at {} "
+            "firings (--max-firings); {}",
+            signal_of(track).phrase, probe_->max_firings, evidence));
     }
 
     [[noreturn]] void refuse_unsettled() const {
@@ -172,9 +188,10 @@ private:
         }
         if (fastest != nullptr) refuse_growth(*fastest, false);
         const Track* unsettled = first_track([](const Track& track) { return !track.found.has_settled; });
-        throw NoAnswer(fmt::format("{} had not settled when runs were cut off at {} firings. Raise --max-firings, or ask "
-                                   "about one time with --at",
-                                   unsettled != nullptr ? signal_of(*unsettled).phrase : "the plant", probe_->max_firings));
+        throw NoAnswer(fmt::format(
+            "{} had not settled when runs were cut off at {} firings. Raise --max-firings, or ask "
+            "about one time with --at",
+            unsettled != nullptr ? signal_of(*unsettled).phrase : "the plant", probe_->max_firings));
     }
 
     const Probe* probe_;
@@ -207,7 +224,8 @@ Window window_for(const PilotFindings& pilot, double precision, std::span<const 
             wanted = std::max(wanted, spread * std::pow(kNormalQuantile / half_width, 2) / kRunsAimedAt);
     }
     const double most = horizon * kMostFiringsInWindow / std::max(pilot.firings, kLeastPilotFirings);
-    const Time length = std::max(pilot.horizon, static_cast<Time>(std::min({wanted, most, static_cast<double>(kLongestHorizon)})));
+    const Time length = std::max(
+        pilot.horizon, static_cast<Time>(std::min({wanted, most, static_cast<double>(kLongestHorizon)})));
     return {std::max(pilot.horizon / 8, length / 32), length};
 }
 

@@ -1,5 +1,5 @@
-// A few runs that find how long a plant takes to forget its start. They go on, twice as long each time, until the
-// batch means of every stock and every measured signal are as good as independent.
+// A few runs that find how long a plant takes to forget its start. They go on, twice as long each time, until
+// the batch means of every stock and every measured signal are as good as independent.
 #pragma once
 
 #include "sim/measure/window.hpp"
@@ -20,12 +20,13 @@ struct PilotFindings {
     bool misses_slowest = false;  ///< The limit on firings keeps runs short beside the model's longest wait.
 };
 
-/// The same for any number of threads. Its random numbers are not those of the runs that follow. Throws NoAnswer
-/// when a stock grows without bound, or a signal has not settled within the probe's limit on firings.
+/// The same for any number of threads. Its random numbers are not those of the runs that follow. Throws
+/// NoAnswer when a stock grows without bound, or a signal has not settled within the probe's limit on
+/// firings.
 [[nodiscard]] PilotFindings run_pilot(const Probe& probe);
 
-/// A window with which about a hundred runs give each signal to the relative `precision`, or as many more as keep
-/// them short. The warm-up grows with it, so the bias falls faster than the interval narrows.
+/// A window with which about a hundred runs give each signal to the relative `precision`, or as many more as
+/// keep them short. The warm-up grows with it, so the bias falls faster than the interval narrows.
 [[nodiscard]] Window window_for(const PilotFindings& pilot, double precision, std::span<const double> floors);
 
 }  // namespace tokenrace::core

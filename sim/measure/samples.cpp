@@ -43,13 +43,12 @@ void add_real(std::span<WideSum> sums, std::size_t slot, double value) {
     sums[slot * kBands + lowest / kBandBits].merge(value < 0 ? negated(term) : term);
 }
 
-long double real_sum(std::span<const WideSum> sums, std::size_t slot) {
-    long double total = 0;
+double real_sum(std::span<const WideSum> sums, std::size_t slot) {
+    double total = 0;
     for (int band = 0; band < kBands && !sums.empty(); ++band) {
         const WideSum& stored = sums[slot * kBands + band];
         const bool is_negative = stored.words[2] >> 63 != 0;
-        const auto [low, middle, high] = (is_negative ? negated(stored) : stored).words;
-        const long double size = (static_cast<long double>(high) * 0x1p64L + middle) * 0x1p64L + low;
+        const double size = (is_negative ? negated(stored) : stored).value();
         total += std::ldexp(is_negative ? -size : size, kLeastBit + band * kBandBits);
     }
     return total;
@@ -135,15 +134,15 @@ std::size_t SampleSums::measures_in(const Totals& totals) {
     return totals.sums.size() / kSumsOfMeasure;
 }
 
-long double SampleSums::sum(Part part) const {
+double SampleSums::sum(Part part) const {
     return real_sum(sums_, part);
 }
 
-long double SampleSums::sum_of_products(Part a, Part b) const {
+double SampleSums::sum_of_products(Part a, Part b) const {
     return real_sum(sums_, product_slot(a, b));
 }
 
-long double SampleSums::sum_of_floors() const {
+double SampleSums::sum_of_floors() const {
     return real_sum(sums_, kFloorSlot);
 }
 

@@ -43,9 +43,9 @@ public:
     SampleSums(const Totals& totals, std::size_t measure);
 
     [[nodiscard]] static std::size_t measures_in(const Totals& totals);
-    [[nodiscard]] long double sum(Part part) const;
-    [[nodiscard]] long double sum_of_products(Part a, Part b) const;
-    [[nodiscard]] long double sum_of_floors() const;
+    [[nodiscard]] double sum(Part part) const;
+    [[nodiscard]] double sum_of_products(Part a, Part b) const;
+    [[nodiscard]] double sum_of_floors() const;
 
 private:
     std::span<const WideSum> sums_;

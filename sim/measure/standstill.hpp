@@ -9,7 +9,8 @@ class StandstillWatch {
 public:
     /// Call it after each step. Throws TimelessTrap.
     void after_step(NetRun& run) {
-        if (run.firings() % kFiringsBetweenLooks == 0) [[unlikely]] look(run);
+        if (run.firings() % kFiringsBetweenLooks == 0) [[unlikely]]
+            look(run);
     }
     void reset() { instant_ = -1; }
 

@@ -25,7 +25,8 @@ public:
                 if (!std::isfinite(own[k].amount)) gauge_->refuse_reading(probe().signals[k]);
             }
             const RunResult whole = gauge_->run().result();
-            results[i] = {gauge_->run().outcome() ? Outcome::deadlock : Outcome::reached, whole.deviated, whole.guesses, 0, whole.firings};
+            results[i] = {gauge_->run().outcome() ? Outcome::deadlock : Outcome::reached, whole.deviated,
+                          whole.guesses, 0, whole.firings};
         }
     }
 
@@ -36,8 +37,10 @@ protected:
         gauge_->advance(until, readings_);
         const Run& run = gauge_->run();
         if (run.outcome() != Outcome::cut_off) return;
-        throw NoAnswer(fmt::format("a run was cut off at time {:.6g}, after {} firings (--max-firings), before all of it "
-                                   "was measured", run.scale().units(run.now()), run.result().firings));
+        throw NoAnswer(fmt::format(
+            "a run was cut off at time {:.6g}, after {} firings (--max-firings), before all of it "
+            "was measured",
+            run.scale().units(run.now()), run.result().firings));
     }
     /// Of the probe's signal number `k`, in the last advance.
     [[nodiscard]] const Sample& reading(std::size_t k) const { return readings_[probe().signals[k]]; }
@@ -52,11 +55,13 @@ private:
 
 class LongRunSampler final : public ProbeSampler {
 public:
-    LongRunSampler(std::shared_ptr<const Probe> probe, Window window) : ProbeSampler(std::move(probe)), window_(window) {}
+    LongRunSampler(std::shared_ptr<const Probe> probe, Window window)
+        : ProbeSampler(std::move(probe)), window_(window) {}
 
 private:
     void read_run(std::uint64_t number, std::span<Sample> samples) override {
-        const double phase = static_cast<double>(derive_seed(derive_seed(number, 1), probe().seed) >> 11) * 0x1p-53;
+        const double phase =
+            static_cast<double>(derive_seed(derive_seed(number, 1), probe().seed) >> 11) * 0x1p-53;
         const Time from = window_.warm_up + static_cast<Time>(phase * static_cast<double>(window_.warm_up));
         advance(from);
         advance(from + window_.length / 2);
@@ -67,7 +72,8 @@ private:
             const Sample early = samples[k];
             const Sample& late = reading(k);
             const double base = (early.base + late.base) / length;
-            const double change = early.base > 0 && late.base > 0 ? early.amount / early.base - late.amount / late.base : 0;
+            const double change =
+                early.base > 0 && late.base > 0 ? early.amount / early.base - late.amount / late.base : 0;
             samples[k] = {(early.amount + late.amount) / length, base, base * change / 2};
         }
     }
@@ -82,7 +88,9 @@ public:
 private:
     void read_run(std::uint64_t /*number*/, std::span<Sample> samples) override {
         const auto kind = [&](std::size_t k) { return probe().plant.signals[probe().signals[k]].kind; };
-        const auto is_spanned = [&](std::size_t k) { return kind(k) == Signal::Kind::rate || kind(k) == Signal::Kind::ratio; };
+        const auto is_spanned = [&](std::size_t k) {
+            return kind(k) == Signal::Kind::rate || kind(k) == Signal::Kind::ratio;
+        };
         const auto half = static_cast<Time>(kSpanAroundInstant * static_cast<double>(at_));
         const auto span_to = [&](Time until) {
             advance(until);

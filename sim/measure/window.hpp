@@ -20,8 +20,8 @@ struct Window {
 };
 
 /// Each run drops from one to two times the warm-up, at random, so that a plant that repeats itself is met in
-/// every phase. A sample's `aside` is half of the first half's mean minus the second's. The outcome of a run is
-/// `reached` if it was still going at the end, and `deadlock` if it had stopped.
+/// every phase. A sample's `aside` is half of the first half's mean minus the second's. The outcome of a run
+/// is `reached` if it was still going at the end, and `deadlock` if it had stopped.
 [[nodiscard]] SamplerFactory long_run_samplers(Probe probe, Window window);
 
 /// A signal with no value at an instant is averaged from this share of the time before it to as much after.

@@ -1,0 +1,116 @@
+#include "analysis/measure/measure.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "io/output/numbers.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+bool is_average(const Measure& measure) {
+    return measure.kind == Measure::Kind::mean || measure.kind == Measure::Kind::throughput;
+}
+
+bool has_averages(const MeasureOptions& options) {
+    return options.measures.empty() || std::ranges::any_of(options.measures, is_average);
+}
+
+void check_measure_options(const MeasureOptions& options) {
+    refuse_if(options.method == MeasureMethod::rare, "method", "rare is not available yet");
+    const bool reaches = std::ranges::count(options.measures, Measure::Kind::reach, &Measure::kind) > 0;
+    refuse_if(options.by && !reaches, "by", "needs --reach");
+    refuse_if(options.before && !reaches, "before", "needs --reach");
+    refuse_if(options.at && !has_averages(options), "at",
+              "is for --mean and --throughput; --reach takes --by");
+}
+
+/// The parts give the averages first.
+void put_in_asked_order(const std::vector<Measure>& asked, std::vector<Measured>& values) {
+    if (asked.empty()) return;
+    std::vector<std::size_t> positions(asked.size());
+    std::iota(positions.begin(), positions.end(), 0);
+    std::stable_partition(positions.begin(), positions.end(),
+                          [&](std::size_t i) { return is_average(asked[i]); });
+    std::vector<Measured> ordered(asked.size());
+    for (std::size_t k = 0; k < positions.size(); ++k) ordered[positions[k]] = std::move(values.at(k));
+    values = std::move(ordered);
+}
+
+void conclude_measurement(const MeasuredCase& one, const MeasureOptions& options, Measurement& result) {
+    put_in_asked_order(options.measures, result.measures);
+    result.controller = one.controller.report;
+    for (const Measured& measured : result.measures) {
+        if (std::isfinite(measured.estimate.value) || !result.error.empty()) continue;
+        result.error =
+            measured.kind == Measure::Kind::time_to
+                ? fmt::format("'{}' never holds in some runs, so the mean time until it does is infinite",
+                              measured.name)
+                : fmt::format("'{}' has no value, since nothing was finished while it was measured",
+                              measured.name);
+    }
+    const SimulationOptions& asked = one.options;
+    if (!result.precision_met && (asked.precision || !asked.max_runs)) {
+        one.problem.warn(
+            fmt::format("the work ended after {}, before every interval was within {} of its value{}",
+                        count_text(result.firings, "firing"), number_text(precision_of(asked)),
+                        asked.max_runs ? "" : ". --runs sets a limit of your own"));
+    }
+    result.warnings = one.problem.warnings();
+}
+
+}  // namespace
+
+MeasuredCase measured_case(const Problem& problem, const AnyController& controller,
+                           const SimulationOptions& options) {
+    const auto* built_in = std::get_if<BuiltInController>(&controller);
+    const bool is_default = built_in != nullptr && *built_in == BuiltInController::automatic;
+    return {problem, options,
+            make_controller(problem, is_default ? BuiltInController::race : controller, options)};
+}
+
+Experiment<std::vector<Measurement>> measurements_experiment(const std::vector<MeasuredCase>& cases,
+                                                             const MeasureOptions& options) {
+    check_measure_options(options);
+    std::vector<MeasurePart> parts;
+    if (has_averages(options)) parts.push_back(average_part(cases, options));
+    for (const Measure& measure : options.measures) {
+        if (!is_average(measure)) parts.push_back(passage_part(cases, options, measure));
+    }
+    Replications runs;
+    for (const MeasurePart& part : parts) {
+        if (!part.arm) continue;
+        runs.arms.push_back(*part.arm);
+        runs.stoppings.push_back(part.stopping);
+    }
+    const auto finish = [cases, options, parts](const Tallies& tallies) {
+        std::vector<Measurement> results(cases.size());
+        const Tally none;
+        std::size_t arm = 0;
+        for (const MeasurePart& part : parts) {
+            const Tally& tally = part.arm ? tallies.arms[arm++] : none;
+            part.finish(tally, results);
+            for (Measurement& result : results) result.firings += tally.firings;
+            if (tally.guesses > 0) {
+                cases.front().problem.warn(
+                    fmt::format("in {} the controller met its search limit (--max-states) and went on with "
+                                "its best guess",
+                                count_text(tally.guesses, "decision")));
+            }
+        }
+        for (std::size_t c = 0; c < cases.size(); ++c) conclude_measurement(cases[c], options, results[c]);
+        return results;
+    };
+    return {finish, std::move(runs)};
+}
+
+Experiment<Measurement> measurement_experiment(const Problem& problem, const MeasureOptions& options,
+                                               const AnyController& controller,
+                                               const SimulationOptions& simulation) {
+    auto [finish, runs] = measurements_experiment({measured_case(problem, controller, simulation)}, options);
+    return {[all = std::move(finish)](const Tallies& tallies) { return std::move(all(tallies).front()); },
+            std::move(runs)};
+}
+
+}  // namespace tokenrace::core
