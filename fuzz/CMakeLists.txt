@@ -1,7 +1,7 @@
 # The parsers are compiled again with coverage and sanitizers. Their objects come first in each link, so they
 # stand in for their plain copies, and the rest of the library needs no second build.
 set(fuzz_sanitizers address,undefined,float-cast-overflow)
-set(fuzzed_patterns io/text/*.cpp io/formats/*.cpp engine/shop/assembly.cpp engine/shop/shop_net.cpp
+set(fuzzed_patterns io/text/*.cpp io/formats/*.cpp io/sheets/*.cpp engine/shop/assembly.cpp engine/shop/shop_net.cpp
     engine/net/check.cpp engine/net/law.cpp
     engine/support/spelling.cpp analysis/study/study.cpp analysis/study/layers.cpp io/options/request.cpp
     analysis/campaign/checkpoint.cpp analysis/campaign/tally_text.cpp)

@@ -89,8 +89,10 @@ void check_models(const Study& study, Session& session) {
         const Parameters overrides(given.begin(), given.end());
         std::vector<std::string> key = request.arguments();
         for (const auto& [name, value] : overrides) key.push_back(name);
-        return checked.insert(key).second ? read_model(session.source(key.front()), overrides).parameters
-                                          : Parameters{};
+        return checked.insert(key).second
+                   ? read_files({session.source(key.front())}, request.settings().load.sheets, overrides)
+                         .parameters
+                   : Parameters{};
     };
     for (const StudyRow& row : study.rows) {
         for (const StudyCell& cell : row.cells) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "tokenrace/model.hpp"
+#include "tokenrace/sheets.hpp"
 
 namespace tokenrace {
 
@@ -48,6 +49,7 @@ struct LoadOptions {
     bool supervise = false;
     /// Reads the net as it is drawn, even when its timing is beyond us. Only `inspect` can then use it.
     bool untimed = false;
+    SheetOptions sheets;  ///< For workbooks and CSV files, of which several may make one shop.
 };
 
 /// Reads a net or a shop in any supported format. Throws InputError, with the file and the line.

@@ -109,6 +109,7 @@ struct ShopOperation {
     std::string family;  ///< If empty, the operation is a family of its own in each job.
     /// Without it, `Shop::interrupted`; without that, `resume` with `per_piece` and else `restart`.
     std::optional<InterruptedWork> interrupted;
+    std::string description;  ///< Only shown.
     friend bool operator==(const ShopOperation&, const ShopOperation&) = default;
 };
 

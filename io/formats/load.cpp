@@ -12,9 +12,11 @@
 #include "io/formats/loaded_shop.hpp"
 #include "io/formats/model_toml.hpp"
 #include "io/formats/pnml.hpp"
-#include "io/formats/shop_csv.hpp"
+#include "io/formats/shop_sheets.hpp"
 #include "io/formats/shop_toml.hpp"
 #include "io/formats/tina.hpp"
+#include "io/sheets/delimited.hpp"
+#include "io/sheets/workbook.hpp"
 #include "io/text/strings.hpp"
 #include "io/text/toml_file.hpp"
 #include "io/text/xml_file.hpp"
@@ -34,7 +36,6 @@ LoadedModel read_by_content(const Source& source, const Parameters& overrides) {
     if (is_xml(source)) return read_xml_net(source, overrides);
     if (is_tina(source)) return read_tina(source);
     if (is_job_shop(source)) return read_job_shop(source, overrides);
-    if (is_shop_csv(source)) return read_shop_csv(source, overrides);
     const TomlFile file(source);
     if (is_shop_toml(file)) return read_shop_toml(file, overrides);
     return read_model_toml(file, overrides);
@@ -49,9 +50,53 @@ LoadedModel read_or_name_format(const Source& source, const Parameters& override
     }
 }
 
+bool is_shop_table(const Source& source) {
+    return !trimmed(source.text).empty() && !is_xml(source) && !is_tina(source) && !is_job_shop(source) &&
+           is_delimited_table(source);
+}
+
 }  // namespace
 
+Source input_source(std::string name, std::string bytes) {
+    return is_workbook(bytes) ? Source{std::move(name), std::move(bytes)}
+                              : decode_source(std::move(name), std::move(bytes));
+}
+
+LoadedModel read_files(const std::vector<Source>& files, const SheetOptions& options,
+                       const Parameters& overrides) {
+    std::vector<Sheet> sheets;
+    std::vector<std::string> warnings;
+    for (const Source& file : files) {
+        if (is_workbook(file.text)) {
+            for (Sheet& sheet : read_workbook(file.name, file.text, warnings))
+                sheets.push_back(std::move(sheet));
+            continue;
+        }
+        if (!is_shop_table(file)) {
+            if (files.size() > 1)
+                file.fail(0, "the file is not a table. Only CSV files and workbooks can be given together");
+            if (options != SheetOptions{})
+                file.fail(0,
+                          "the file is not a table. --column, --start, --unit and --dates are for CSV files "
+                          "and workbooks");
+            return read_net_or_shop(file, overrides);
+        }
+        if (!file.warning.empty()) warnings.push_back(file.warning);
+        sheets.push_back(read_delimited(file));
+    }
+    if (sheets.empty()) files.at(0).fail(0, "the workbook has no visible sheet");
+    try {
+        LoadedModel loaded = read_shop_sheets(std::move(sheets), options, overrides, std::move(warnings));
+        loaded.model.name = std::filesystem::path(files.front().name).stem().string();
+        return loaded;
+    } catch (const InputError&) {
+        if (files.size() == 1 && !is_workbook(files.front().text)) refuse_if_foreign_text(files.front());
+        throw;
+    }
+}
+
 LoadedModel read_net_or_shop(const Source& source, const Parameters& overrides) {
+    if (is_workbook(source.text) || is_shop_table(source)) return read_files({source}, {}, overrides);
     LoadedModel loaded = read_or_name_format(source, overrides);
     for (const auto& [name, value] : overrides) {
         if (loaded.parameters.contains(name)) continue;

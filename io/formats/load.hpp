@@ -12,4 +12,12 @@ namespace tokenrace::core {
 /// The same, but a shop is left without its net.
 [[nodiscard]] LoadedModel read_net_or_shop(const Source& source, const Parameters& overrides = {});
 
+/// As `decode_source`, but a workbook keeps its bytes.
+[[nodiscard]] Source input_source(std::string name, std::string bytes);
+
+/// As `read_net_or_shop`, from one file of any format, or from several CSV files and workbooks that make one
+/// shop.
+[[nodiscard]] LoadedModel read_files(const std::vector<Source>& files, const SheetOptions& options = {},
+                                     const Parameters& overrides = {});
+
 }  // namespace tokenrace::core

@@ -7,6 +7,7 @@
 
 #include "io/text/expression.hpp"
 #include "tokenrace/model.hpp"
+#include "tokenrace/sheets.hpp"
 
 namespace tokenrace {
 struct Shop;
@@ -35,6 +36,7 @@ struct LoadedModel {
     std::string file;         ///< The first of its files. Empty when it was made in code, like the next two.
     std::string fingerprint;  ///< Of the text of its files.
     std::string identity;     ///< Set by `load`: that, with the changes made to it.
+    std::vector<TableReading> tables;  ///< For a shop in sheets: how each was read.
 };
 
 }  // namespace tokenrace::core

@@ -136,7 +136,9 @@ void bind_control(OptionList& list, Settings& settings) {
 }
 
 std::vector<CommandSpec> described_commands() {
-    const ArgumentSpec model{"MODEL", "A net or a shop, in any supported format"};
+    const ArgumentSpec model{
+        "MODEL", "A net or a shop, in any supported format. Several CSV files or workbooks make one shop",
+        true};
     std::vector<CommandSpec> commands{
         {"run",
          "Compute the tables of one or more studies",
@@ -172,7 +174,8 @@ std::vector<CommandSpec> described_commands() {
           "tokenrace inspect scenarios/models/spn1.toml"}},
         {"convert",
          "Write a model as TOML, PNML or a Graphviz drawing",
-         {model, {"OUT", "The file to write; its ending (.toml, .pnml or .dot) picks the format"}},
+         {{"MODEL", "A net or a shop, in any supported format"},
+          {"OUT", "The file to write; its ending (.toml, .pnml or .dot) picks the format"}},
          bind_convert,
          {"tokenrace convert scenarios/models/spn2.toml /tmp/spn2.pnml --set k=10",
           "tokenrace convert scenarios/models/spn1.toml /tmp/spn1.dot"}},

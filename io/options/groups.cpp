@@ -31,6 +31,36 @@ void bind_parameters(OptionList& list, std::map<std::string, double>& parameters
              });
 }
 
+void bind_sheets(OptionList& list, SheetOptions& sheets) {
+    const auto read = [&sheets](const std::string& given) {
+        const std::size_t equals = given.find('=');
+        if (equals == std::string::npos)
+            throw InputError(fmt::format("--column is '{}'; it must be FIELD=HEADER", given));
+        sheets.columns[given.substr(0, equals)] = given.substr(equals + 1);
+    };
+    list.add(
+        {"column", "FIELD=HEADER", "For sheets: read a field from this column, such as duration=\"Std Min\"",
+         "", OptionSpec::Kind::repeatable},
+        read, [&sheets] {
+            Option::Texts texts;
+            for (const auto& [field, header] : sheets.columns)
+                texts.push_back(fmt::format("{}={}", field, header));
+            return texts;
+        });
+    const auto bind = [&list](OptionSpec spec, std::string& field) {
+        list.add(
+            std::move(spec), [&field](const std::string& given) { field = given; },
+            [&field] { return field.empty() ? Option::Texts{} : Option::Texts{field}; });
+    };
+    bind({"start", "DATE",
+          "For sheets: the present time, such as 2027-01-06T06:00 (default: the midnight before the earliest "
+          "release)"},
+         sheets.start);
+    bind({"unit", "UNIT", "For sheets: s, min, h or d, the unit of the times whose columns have none"},
+         sheets.unit);
+    bind({"dates", "ORDER", "For sheets: dmy or mdy, the order in dates such as 04/01/2027"}, sheets.dates);
+}
+
 void bind_controller_name(OptionList& list, AnyController& controller) {
     OptionSpec spec{
         "controller", "NAME",
@@ -57,6 +87,7 @@ void bind_model(OptionList& list, Settings& settings, Scenario& scenario,
                 std::optional<std::uint64_t>& max_states) {
     LoadOptions& load = settings.load;
     bind_parameters(list, load.parameters);
+    bind_sheets(list, load.sheets);
     list.choice({"scenario", "S",
                  "1: nothing is random; 2: as modelled; 3: only the robust transitions may be fired", "2"},
                 scenario,

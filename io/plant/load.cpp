@@ -5,6 +5,7 @@
 #include "engine/net/check.hpp"
 #include "engine/net/monitors.hpp"
 #include "io/formats/load.hpp"
+#include "io/formats/loaded_shop.hpp"
 #include "io/formats/model_writers.hpp"
 #include "io/plant/retime.hpp"
 #include "io/text/strings.hpp"
@@ -63,9 +64,17 @@ std::string files_fingerprint(const std::vector<std::string>& files, Session& se
 
 std::shared_ptr<LoadedModel> load_plant(const std::vector<std::string>& files, const LoadOptions& options,
                                         Session& session) {
-    if (files.size() != 1) throw InputError("a plant is read from one file");
+    if (files.empty()) throw InputError("a plant needs a file");
+    std::vector<Source> sources;
+    sources.reserve(files.size());
+    for (const std::string& file : files) sources.push_back(session.source(file));
     auto loaded = std::make_shared<LoadedModel>(
-        read_model(session.source(files.front()), {options.parameters.begin(), options.parameters.end()}));
+        read_files(sources, options.sheets, {options.parameters.begin(), options.parameters.end()}));
+    try {
+        add_shop_net(*loaded);
+    } catch (const InputError& error) {
+        sources.front().fail(0, error.what());
+    }
     if (options.untimed && loaded->as_drawn) loaded->model = *loaded->as_drawn;
     replace_goal(*loaded, options);
     retime(*loaded, options);
@@ -120,6 +129,11 @@ std::string plant_identity(const std::vector<std::string>& files, LoadOptions op
     add("controllable", options.controllable);
     add("uncontrollable", options.uncontrollable);
     add("servers", options.servers);
+    for (const auto& [field, header] : options.sheets.columns)
+        add("column", {fmt::format("{}={}", field, header)});
+    if (!options.sheets.start.empty()) add("start", {options.sheets.start});
+    if (!options.sheets.unit.empty()) add("unit", {options.sheets.unit});
+    if (!options.sheets.dates.empty()) add("dates", {options.sheets.dates});
     return fingerprint(fmt::format("{}\n{}", files_fingerprint(files, session), fmt::join(changes, "\n")));
 }
 

@@ -4,6 +4,7 @@
 
 #include <boost/crc.hpp>
 
+#include "io/formats/load.hpp"
 #include "io/text/files.hpp"
 
 namespace tokenrace::core {
@@ -17,7 +18,7 @@ std::string fingerprint(std::string_view bytes) {
 const Source& Session::source(const std::string& path) {
     const auto found = sources.find(path);
     if (found != sources.end()) return found->second;
-    const Source& decoded = sources.emplace(path, decode_source(path, read_file(path))).first->second;
+    const Source& decoded = sources.emplace(path, input_source(path, read_file(path))).first->second;
     if (!decoded.warning.empty()) warn(decoded.warning);
     return decoded;
 }

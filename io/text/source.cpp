@@ -30,7 +30,7 @@ constexpr std::array<Signature, 5> kByteOrderMarks{{{kUtf8Mark, "UTF-8"},
                                                     {"\xFE\xFF", "UTF-16BE"}}};
 
 constexpr std::array<Signature, 5> kContainers{
-    {{"PK\x03\x04", "a ZIP archive or a workbook. Unpack it, or save the sheet as CSV"},
+    {{"PK\x03\x04", "a ZIP archive or a workbook, where text is expected"},
      {"\xD0\xCF\x11\xE0", "an Office document. Save the sheet as CSV"},
      {"\x1F\x8B", "compressed with gzip. Unpack it first"},
      {"%PDF-", "a PDF document, not plain text"},

@@ -180,7 +180,7 @@ TEST_CASE("XML is read in the encoding that it declares") {
 }
 
 TEST_CASE("what is not text is refused for what it is") {
-    CHECK_THAT(refusal_of("PK\x03\x04...."), mentions("save the sheet as CSV"));
+    CHECK_THAT(refusal_of("PK\x03\x04...."), mentions("a ZIP archive"));
     CHECK_THAT(refusal_of(std::string("[places]\nrobot = 1\0\n", 20)),
                mentions("f:2: the file holds a NUL byte"));
     CHECK_THAT(refusal_of("a\n\x81"), mentions("f:2: the bytes are not text in UTF-8 or Windows-1252"));
