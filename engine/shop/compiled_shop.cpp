@@ -35,6 +35,7 @@ public:
         for (job_ = 0; job_ < shop_.jobs.size(); ++job_) {
             out_.tasks_of.append(tasks_of[job_]);
             add_job(routes[job_]);
+            out_.routes.push_back(std::move(routes[job_]).value_or(Route{}));
         }
         require_makers_of_tasks();
         for (const std::vector<ShopIndex>& exits : exits_) out_.exits.append(exits);

@@ -116,6 +116,7 @@ public:
     std::vector<Join> joins;
     std::vector<Resource> resources;
     std::vector<Job> jobs;
+    std::vector<Route> routes;  ///< By job that has a `first_step`: the route that its ways stand for.
     std::vector<WorkCalendar> calendars;  ///< The first is always on.
     std::vector<ShopIndex> resource_of;   ///< By unit.
     FlatLists<ShopIndex> exits;           ///< By step: the ways of a work step, or the branches of a fork.

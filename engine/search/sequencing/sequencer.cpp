@@ -21,11 +21,11 @@ std::unique_ptr<Sequencer> Sequencer::from_plan(const SearchSpace& space, const 
     for (OperationId id = 0; id < recognised->operations.size(); ++id) {
         total += std::ranges::max(recognised->operations.modes[id], {}, &Operations::Mode::duration).duration;
     }
-    return total < kNever / 2 ? std::make_unique<Sequencer>(space, std::move(*recognised)) : nullptr;
+    return total < kNever / 2 ? std::make_unique<Sequencer>(&space, std::move(*recognised)) : nullptr;
 }
 
-Sequencer::Sequencer(const SearchSpace& space, RecognisedOperations recognised)
-    : space_(&space),
+Sequencer::Sequencer(const SearchSpace* space, RecognisedOperations recognised)
+    : space_(space),
       operations_(std::move(recognised.operations)),
       best_(MachineOrders(operations_, recognised.arrangement).arrangement()),
       population_(operations_, kFirstPopulation),
@@ -119,7 +119,7 @@ SearchResult Sequencer::advance(std::uint64_t wanted, std::uint64_t most, Time f
     while (floor_ < best_.makespan && found.work < std::min(wanted, most) && !budget.must_stop()) {
         found.work += run_generation(most - found.work, budget);
     }
-    found.plan = space_->replay(firing_order(operations_, best_));
+    if (space_ != nullptr) found.plan = space_->replay(firing_order(operations_, best_));
     if (is_exact()) found.lower_bound = std::min(floor_, best_.makespan);
     return found;
 }

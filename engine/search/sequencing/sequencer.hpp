@@ -16,10 +16,13 @@ public:
     /// Null when the plan has no work on machines.
     [[nodiscard]] static std::unique_ptr<Sequencer> from_plan(const SearchSpace& space, const Schedule& plan);
 
-    Sequencer(const SearchSpace& space, RecognisedOperations recognised);
+    /// Without a `space`, the operations stand for no net, and `advance` returns no plan: see `best`.
+    Sequencer(const SearchSpace* space, RecognisedOperations recognised);
     Sequencer(const Sequencer&) = delete;
     Sequencer& operator=(const Sequencer&) = delete;
 
+    [[nodiscard]] const Operations& operations() const { return operations_; }
+    [[nodiscard]] const Arrangement& best() const { return best_; }
     [[nodiscard]] bool is_exact() const { return operations_.is_exact; }
     /// Whether a search of the net's states would add nothing.
     [[nodiscard]] bool is_enough() const { return is_exact() && !operations_.has_repeats; }
