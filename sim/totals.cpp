@@ -1,13 +1,8 @@
 #include "sim/totals.hpp"
 
-#include <bit>
+#include <utility>
 
 namespace tokenrace::core {
-namespace {
-
-constexpr int kBucketBits = 10;
-
-}  // namespace
 
 void WideSum::merge(const WideSum& other) {
     bool carry = false;
@@ -29,27 +24,42 @@ void Moments::merge(const Moments& other) {
     squares.merge(other.squares);
 }
 
-void Histogram::add(const Bucket& part) {
-    // Octave 0 holds the values below 2^10, one to a bucket. Octave k holds those from 2^(9 + k) on.
-    const auto value = static_cast<std::uint64_t>(part.least);
-    const int octave = 64 - std::countl_zero(value >> kBucketBits);
-    std::vector<Bucket>& row = octaves_[octave];
-    if (row.empty()) row.resize(std::size_t{1} << kBucketBits);
-    Bucket& bucket = row[(value >> std::max(octave - 1, 0)) & ((1U << kBucketBits) - 1)];
-    bucket.count += part.count;
-    bucket.least = std::min(bucket.least, part.least);
-    bucket.most = std::max(bucket.most, part.most);
+void Histogram::halve() {
+    const std::uint32_t first = first_ / 2;
+    for (std::uint32_t i = 0; i < cells_.size(); ++i)
+        add_to(cells_[(first_ + i) / 2 - first], std::exchange(cells_[i], {}));
+    cells_.resize((first_ + cells_.size() - 1) / 2 - first + 1);
+    first_ = first;
+    ++halvings_;
+}
+
+std::size_t Histogram::make_room(std::uint32_t cell) {
+    if (cells_.empty()) {
+        cells_.reserve(limit_);
+        first_ = cell;
+    }
+    const auto end = [&] { return std::max<std::size_t>(first_ + cells_.size(), cell + 1); };
+    for (; limit_ > 0 && end() - std::min(first_, cell) > limit_; cell /= 2) halve();
+    cells_.resize(end() - first_);
+    if (cell < first_) cells_.insert(cells_.begin(), std::exchange(first_, cell) - cell, Bucket{});
+    return cell - first_;
 }
 
 void Histogram::merge(const Histogram& other) {
-    for (const Bucket& bucket : other.buckets()) add(bucket);
+    if (other.limit_ > 0) limit_ = other.limit_;
+    for (const Bucket& bucket : other.cells_) {
+        if (bucket.count > 0) add(bucket);
+    }
+}
+
+void Histogram::clear() {
+    cells_.clear();
+    halvings_ = 0;
 }
 
 std::vector<Histogram::Bucket> Histogram::buckets() const {
     std::vector<Bucket> filled;
-    for (const std::vector<Bucket>& row : octaves_) {
-        std::ranges::copy_if(row, std::back_inserter(filled), [](const Bucket& b) { return b.count > 0; });
-    }
+    std::ranges::copy_if(cells_, std::back_inserter(filled), [](const Bucket& b) { return b.count > 0; });
     return filled;
 }
 

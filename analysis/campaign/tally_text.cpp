@@ -29,6 +29,7 @@ public:
     void size(const std::vector<Item>& items, std::size_t = 0) {
         number(items.size());
     }
+    void limit(const Histogram& histogram) { number(histogram.limit()); }
     void histogram(const Histogram& histogram, std::optional<std::uint64_t>) {
         const std::vector<Histogram::Bucket> buckets = histogram.buckets();
         size(buckets);
@@ -68,6 +69,11 @@ public:
         const std::uint64_t count = next();
         require_sound(count <= std::min(most, rest_.size()));
         items.resize(count);
+    }
+    void limit(Histogram& histogram) {
+        const std::uint64_t limit = next();
+        require_sound(limit != 1 && limit <= Histogram::kGreatestLimit);
+        histogram = Histogram(static_cast<std::uint32_t>(limit));
     }
     void histogram(Histogram& histogram, std::optional<std::uint64_t> count) {
         std::uint64_t total = count.value_or(std::numeric_limits<std::uint64_t>::max());
@@ -138,7 +144,10 @@ void code_tallies(Coder& coder, Sums& tally, int format) {
         coder.size(arm.totals.sums);
         for (auto& wide : arm.totals.sums) sum(wide);
         coder.size(arm.totals.histograms);
-        for (auto& histogram : arm.totals.histograms) coder.histogram(histogram, std::nullopt);
+        for (auto& histogram : arm.totals.histograms) {
+            coder.limit(histogram);
+            coder.histogram(histogram, std::nullopt);
+        }
     }
     coder.size(tally.pairs, kMostArms);
     for (auto& pair : tally.pairs) {

@@ -1,0 +1,289 @@
+#include "sim/shop/rules.hpp"
+
+#include <cmath>
+
+#include "engine/net/law.hpp"
+#include "engine/shop/description.hpp"
+#include "sim/shop/shop_run.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+/// Far enough from any date and from kNever that sums of two or three keep their order.
+constexpr Time kNoDate = kBeyondRuns / 2;
+
+/// Each rule that reads the clock takes the least of max(now + lead, date), plus a cost of the set-up.
+struct DatedRanks {
+    struct Way {
+        Time lead = -kNoDate;
+        Time date = 0;
+        Time sure_cost = 0;  ///< The part of the set-up's cost that `lead` and `date` include.
+    };
+    struct Queue {
+        double setup_cost = 0;   ///< For each tick of set-up.
+        std::size_t first = 0;   ///< Of its tree in the notes.
+        std::size_t leaves = 0;  ///< 0 if it is short enough to do without.
+    };
+
+    bool is_fifo = false;  ///< The date is when the part began to wait.
+    bool shifts = false;
+    std::vector<Way> ways;
+    std::vector<Queue> queues;
+    std::size_t notes = 0;
+    std::shared_ptr<WayRanking> by_lead;
+};
+
+Time cost_of_setup(const DatedRanks::Queue& queue, Time setup) {
+    return static_cast<Time>(
+        std::min(queue.setup_cost * static_cast<double>(setup), static_cast<double>(kNoDate) / 4));
+}
+
+/// A long queue has a tree over its ranking, in which a node holds the least date below it. With the lead of
+/// the node's first way, that bounds the value of all below it.
+class DatedPolicy final : public ShopPolicy {
+public:
+    explicit DatedPolicy(std::shared_ptr<const DatedRanks> ranks)
+        : ShopPolicy(ranks->by_lead), ranks_(std::move(ranks)) {
+        picks = true;
+        watches = ranks_->notes > 0;
+        first_notes.assign(ranks_->notes, kNever);
+    }
+
+    ShopPick pick(const ShopRun& run, ShopIndex queue, bool /*must*/) override {
+        constexpr std::uint32_t kMostScanned = 8;
+        Search search{run, queue, ranks_->queues[queue], run.can_all_start(queue)};
+        const std::uint32_t waiting = run.state().queues[queue].ways;
+        if (waiting == 1 && search.can_all_start)
+            return {run.find_waiting(queue, [](ShopIndex) { return true; })};
+        if (search.of.leaves > 0 && waiting > kMostScanned) {
+            descend(search, 1, 0, search.of.leaves);
+        } else {
+            run.find_waiting(queue, [&](ShopIndex way) {
+                weigh(search, way);
+                return false;
+            });
+        }
+        return {static_cast<Choice>(search.best.second)};
+    }
+
+    void note_waiting(const ShopRun& run, ShopIndex step, int /*change*/) override {
+        for (const ShopIndex way : run.shop().exits[step]) {
+            const DatedRanks::Queue& of = ranks_->queues[run.shop().ways[way].queue];
+            if (of.leaves == 0) continue;
+            Time* const tree = run.notes().data() + of.first;
+            Ranked least{run.first_part(way) == kNoShopIndex ? kNever : date_of(run, way), way};
+            for (std::size_t node = of.leaves + ranking->position(way); node > 0; node /= 2) {
+                if (Ranked(tree[2 * node], tree[2 * node + 1]) == least) break;
+                std::tie(tree[2 * node], tree[2 * node + 1]) = least;
+                least = std::min(least, Ranked(tree[2 * (node ^ 1)], tree[2 * (node ^ 1) + 1]));
+            }
+        }
+    }
+
+private:
+    using Ranked = std::pair<Time, Time>;  // a value, and the way that breaks its ties
+
+    struct Search {
+        const ShopRun& run;
+        ShopIndex queue;
+        const DatedRanks::Queue& of;
+        bool can_all_start;
+        Ranked best{kNever, kWait};
+    };
+
+    [[nodiscard]] Time date_of(const ShopRun& run, ShopIndex way) const {
+        if (ranks_->is_fifo) return run.state().parts[run.first_part(way)].since;
+        return ranks_->ways[way].date + (ranks_->shifts ? due_date_shift(run, way) : 0);
+    }
+
+    void weigh(Search& search, ShopIndex way) const {
+        const DatedRanks::Way& ranks = ranks_->ways[way];
+        Ranked ranked{std::max(search.run.now() + ranks.lead, date_of(search.run, way)), way};
+        if (search.of.setup_cost > 0 && ranked < search.best)
+            ranked.first += cost_of_setup(search.of, search.run.mean_setup(way)) - ranks.sure_cost;
+        if (ranked < search.best && (search.can_all_start || search.run.can_start(way))) search.best = ranked;
+    }
+
+    [[nodiscard]] Ranked bound(const Search& search, std::size_t node, std::size_t position) const {
+        const Time* const least = search.run.notes().data() + search.of.first + 2 * node;
+        if (least[0] == kNever) return {kNever, kNever};
+        const ShopIndex first = ranking->way_at(search.queue, static_cast<ShopIndex>(position));
+        return std::max(Ranked(least[0], least[1]),
+                        Ranked(search.run.now() + ranks_->ways[first].lead, first));
+    }
+
+    void descend(Search& search, std::size_t node, std::size_t position, std::size_t width) const {
+        if (width == 1) return weigh(search, ranking->way_at(search.queue, static_cast<ShopIndex>(position)));
+        width /= 2;
+        const std::array bounds{bound(search, 2 * node, position),
+                                bound(search, 2 * node + 1, position + width)};
+        const std::size_t better = bounds[1] < bounds[0] ? 1 : 0;
+        for (const std::size_t side : {better, 1 - better}) {
+            if (bounds[side] < search.best) descend(search, 2 * node + side, position + side * width, width);
+        }
+    }
+
+    std::shared_ptr<const DatedRanks> ranks_;
+};
+
+double least_route_work(const Shop& shop, const ShopJob& job, const Route& route) {
+    if (route.kind == Route::Kind::operation) return mean_work(shop.operations[route.operation], job);
+    double work = route.kind == Route::Kind::choice ? HUGE_VAL : 0;
+    for (const Route& part : route.parts) {
+        const double own = least_route_work(shop, job, part);
+        work = route.kind == Route::Kind::choice ? std::min(work, own) : work + own;
+    }
+    return work;
+}
+
+/// The mean of the set-ups that the ways of `queue` can meet, in ticks.
+double usual_setup(const CompiledShop& shop, ShopIndex queue) {
+    double own = 0;
+    for (const ShopIndex way : shop.queues[queue])
+        own += static_cast<double>(shop.mean_setup(way, kNoShopIndex));
+    double table = 0;
+    const std::vector<ShopChangeover>& changeovers = shop.shop().resources[queue].changeovers;
+    for (const ShopChangeover& changeover : changeovers)
+        table += mean_of(changeover.time) * shop.scale.ticks_per_unit();
+    return std::max(own / static_cast<double>(shop.queues[queue].size()),
+                    table / static_cast<double>(std::max<std::size_t>(changeovers.size(), 1)));
+}
+
+/// The index w/p exp(-max(slack, 0) / (k1 P)) exp(-s / (k2 S)) of Vepsalainen and Morton (1987) and of Lee,
+/// Bhaskaran and Pinedo (1997). Its logarithm times -k1 P, plus the time, has the form of `DatedRanks`.
+void rank_by_tardiness_cost(const CompiledShop& shop, DatedRanks& ranks) {
+    constexpr double kLookAhead = 3;       // k1
+    constexpr double kSetupLookAhead = 1;  // k2
+    constexpr Time kLeadTimeFactor = 2;    // later work is expected to take this many times its length
+    std::vector<std::int64_t> runs_of_family;
+    for (const CompiledShop::Way& way : shop.ways) {
+        if (way.family == kNoShopIndex) continue;
+        runs_of_family.resize(std::max<std::size_t>(runs_of_family.size(), way.family + 1));
+        runs_of_family[way.family] +=
+            shop.jobs[way.job].executions == 1 && shop.tasks_of[way.job].empty() ? 1 : 2;
+    }
+    for (ShopIndex queue = 0; queue < shop.queues.size(); ++queue) {
+        const std::span<const ShopIndex> ways = shop.queues[queue];
+        double horizon = 1;
+        for (const ShopIndex way : ways)
+            horizon +=
+                kLookAhead * static_cast<double>(shop.ways[way].work) / static_cast<double>(ways.size());
+        const bool has_setups =
+            !ways.empty() && queue != shop.no_resource() && shop.resources[queue].has_setups;
+        if (has_setups)
+            ranks.queues[queue].setup_cost =
+                horizon / std::max(kSetupLookAhead * usual_setup(shop, queue), 1.0);
+        for (const ShopIndex index : ways) {
+            const CompiledShop::Way& way = shop.ways[index];
+            const CompiledShop::Job& job = shop.jobs[way.job];
+            DatedRanks::Way& ranked = ranks.ways[index];
+            if (has_setups && runs_of_family[way.family] == 1 &&
+                shop.shop().operations[way.operation].family.empty())
+                ranked.sure_cost = cost_of_setup(ranks.queues[queue], shop.mean_setup(index, kNoShopIndex));
+            const double ratio = std::log(static_cast<double>(way.work + 1) / horizon / job.weight);
+            const double most = static_cast<double>(kNoDate) / 4;
+            ranked.lead = ranked.sure_cost + static_cast<Time>(std::clamp(horizon * ratio, -most, most));
+            const Time after = kLeadTimeFactor * std::min(shop.steps[way.next].work_left, kNoDate / 4);
+            ranked.date =
+                ranked.lead + (job.due == kNever ? kNoDate : std::min(job.due, kNoDate) - way.work - after);
+        }
+    }
+}
+
+std::shared_ptr<const DatedRanks> dated_ranks(const CompiledShop& shop, DispatchRule rule) {
+    constexpr std::size_t kMostWaysWithoutTree = 64;
+    auto ranks = std::make_shared<DatedRanks>();
+    ranks->is_fifo = rule == DispatchRule::fifo;
+    ranks->shifts = has_shifting_due_dates(shop);
+    ranks->ways.resize(shop.ways.size());
+    ranks->queues.resize(shop.queues.size());
+    if (rule == DispatchRule::atc) rank_by_tardiness_cost(shop, *ranks);
+    const std::vector<Time> dates =
+        rule == DispatchRule::mod ? operation_due_dates(shop) : std::vector<Time>();
+    std::vector<double> leads;
+    for (ShopIndex way = 0; way < shop.ways.size(); ++way) {
+        DatedRanks::Way& ranked = ranks->ways[way];
+        if (rule == DispatchRule::edd) ranked.date = std::min(shop.jobs[shop.ways[way].job].due, kNoDate);
+        if (rule == DispatchRule::mod)
+            ranked = {std::min(shop.ways[way].work, kNoDate), std::min(dates[way], kNoDate)};
+        leads.push_back(static_cast<double>(ranked.lead));
+        ranked.lead = static_cast<Time>(leads.back());  // so that the ranking is by the very leads
+    }
+    ranks->by_lead = std::make_shared<WayRanking>(shop);
+    ranks->by_lead->sort_by(leads);
+    for (ShopIndex queue = 0; queue < shop.queues.size(); ++queue) {
+        if (shop.queues[queue].size() <= kMostWaysWithoutTree) continue;
+        ranks->queues[queue].first = ranks->notes;
+        ranks->queues[queue].leaves = std::bit_ceil(shop.queues[queue].size());
+        ranks->notes += 4 * ranks->queues[queue].leaves;
+    }
+    return ranks;
+}
+
+}  // namespace
+
+std::optional<DispatchRule> find_dispatch_rule(std::string_view name) {
+    const auto found = std::ranges::find(kDispatchRuleNames, name);
+    if (found == kDispatchRuleNames.end()) return std::nullopt;
+    return static_cast<DispatchRule>(found - kDispatchRuleNames.begin());
+}
+
+bool has_shifting_due_dates(const CompiledShop& shop) {
+    return std::ranges::any_of(
+        shop.jobs, [](const auto& job) { return job.executions == kUnlimited && job.due != kNever; });
+}
+
+Time due_date_shift(const ShopRun& run, ShopIndex way) {
+    const CompiledShop::Job& job = run.shop().jobs[run.shop().ways[way].job];
+    if (job.executions != kUnlimited || job.due == kNever) return 0;
+    return run.state().parts[run.first_part(way)].entered - job.release;
+}
+
+std::vector<Time> operation_due_dates(const CompiledShop& shop) {
+    std::vector<Time> dates(shop.ways.size(), kNever);
+    for (ShopIndex index = 0; index < shop.jobs.size(); ++index) {
+        const CompiledShop::Job& job = shop.jobs[index];
+        const ShopJob& described = shop.shop().jobs[index];
+        if (job.due == kNever) continue;
+        const double whole =
+            least_route_work(shop.shop(), described, described.route) * shop.scale.ticks_per_unit();
+        for (ShopIndex way = job.first_way; way < job.end_way; ++way) {
+            const auto after = static_cast<double>(shop.steps[shop.ways[way].next].work_left);
+            dates[way] = job.due - std::llround(static_cast<double>(job.due - job.release) *
+                                                (after < whole ? after / whole
+                                                 : after > 0   ? 1
+                                                               : 0));
+        }
+    }
+    return dates;
+}
+
+std::optional<std::vector<double>> fixed_priorities(const CompiledShop& shop, DispatchRule rule) {
+    using enum DispatchRule;
+    if (rule == fifo || rule == mod || rule == atc || (rule == edd && has_shifting_due_dates(shop)))
+        return std::nullopt;
+    std::vector<double> priorities;
+    priorities.reserve(shop.ways.size());
+    for (const CompiledShop::Way& way : shop.ways) {
+        const Time after = shop.steps[way.next].work_left;
+        priorities.push_back(static_cast<double>(rule == spt    ? way.work
+                                                 : rule == lpt  ? -way.work
+                                                 : rule == edd  ? shop.jobs[way.job].due
+                                                 : rule == mwkr ? -way.work - after
+                                                                : -after));
+    }
+    return priorities;
+}
+
+ShopPolicyFactory ranked_policies(const CompiledShop& shop, std::span<const double> priorities) {
+    auto ranking = std::make_shared<WayRanking>(shop);
+    ranking->sort_by(priorities);
+    return [ranking] { return std::make_shared<ShopPolicy>(ranking); };
+}
+
+ShopPolicyFactory rule_policies(const CompiledShop& shop, DispatchRule rule) {
+    if (const auto priorities = fixed_priorities(shop, rule)) return ranked_policies(shop, *priorities);
+    return [ranks = dated_ranks(shop, rule)] { return std::make_shared<DatedPolicy>(ranks); };
+}
+
+}  // namespace tokenrace::core
