@@ -79,6 +79,7 @@ public:
             rows.push_back(row_json(study, r, computed.rows[r]));
         Json item{{"title", study.title}, {"file", study.file}, {"notes", study.notes}};
         if (!study.averaged.empty()) item["average_over"] = study.averaged;
+        if (study.baseline) item["compare"] = study.columns[*study.baseline].label;
         item["rows"] = std::move(rows);
         json["studies"].push_back(std::move(item));
     }

@@ -9,6 +9,7 @@
 #include "analysis/questions/requests.hpp"
 #include "analysis/study/outputs.hpp"
 #include "analysis/study/report.hpp"
+#include "analysis/study/study_answer.hpp"
 #include "analysis/study/study_json.hpp"
 #include "io/output/numbers.hpp"
 #include "io/text/files.hpp"
@@ -100,6 +101,9 @@ Answer run_study_files(const std::vector<std::string>& files, const StudyOptions
     }
     if (const std::size_t count = unanswered_cells(computed); count > 0) {
         result.give_up(fmt::format("no answer in {}", count_text(count, "cell")));
+    }
+    for (const Json& study : result.json.at("studies")) {
+        if (study.contains("compare")) result.document.say(study_answer(study, result.json.at("results")));
     }
     write_file(folder / "results.json", json_text(stamped(result.json, campaign.seconds)));
     write_file(folder / "results.csv", studies_csv(computed));

@@ -44,22 +44,61 @@ bool is_ideal(const ShownCell& cell) {
     return scenario == "1" || scenario == "ideal" || scenario == 1;
 }
 
-Contest contest_of(const Json& row, std::vector<ShownCell> cells) {
-    std::ranges::stable_sort(cells, {}, [](const ShownCell& cell) { return cell.figure.value; });
-    const ShownCell &best = cells[0], &second = cells[1];
+/// `cell` minus `other`.
+Interval difference_of(const Json& row, const ShownCell& cell, const ShownCell& other) {
     for (const Json& pair : row.at("differences")) {
         const auto paired = estimate_in(pair);
         if (!paired) continue;
-        if (pair.at("first") == second.column && pair.at("second") == best.column)
-            return {best, second, *paired};
-        if (pair.at("first") == best.column && pair.at("second") == second.column)
-            return {best, second, {-paired->value, -paired->high, -paired->low}};
+        if (pair.at("first") == cell.column && pair.at("second") == other.column) return *paired;
+        if (pair.at("first") == other.column && pair.at("second") == cell.column)
+            return {-paired->value, -paired->high, -paired->low};
     }
     // Unpaired, the sum of the half-widths is safe whatever the correlation.
-    return {best,
-            second,
-            {second.figure.value - best.figure.value, second.figure.low - best.figure.high,
-             second.figure.high - best.figure.low}};
+    return {cell.figure.value - other.figure.value, cell.figure.low - other.figure.high,
+            cell.figure.high - other.figure.low};
+}
+
+Contest contest_of(const Json& row, std::vector<ShownCell> cells) {
+    std::ranges::stable_sort(cells, {}, [](const ShownCell& cell) { return cell.figure.value; });
+    return {cells[0], cells[1], difference_of(row, cells[1], cells[0])};
+}
+
+/// Each column against the one that the study names, in the row where one differs most.
+std::string baseline_answer(const Json& rows, const Json& results, const std::string& baseline) {
+    constexpr std::size_t kMostNamed = 4;
+    std::string answer;
+    double widest = -1;
+    for (const Json& row : rows) {
+        const auto own = std::ranges::find_if(
+            row.at("cells"), [&](const Json& cell) { return cell.at("column") == baseline; });
+        const std::string show = own->at("show");
+        const std::vector<ShownCell> cells = cells_showing(row, results, show);
+        const auto base = std::ranges::find(cells, baseline, &ShownCell::column);
+        if (base == cells.end() || cells.size() < 2) continue;
+        std::vector<std::pair<Interval, std::string>> others;
+        for (const ShownCell& cell : cells) {
+            if (&cell != &*base) others.emplace_back(difference_of(row, cell, *base), cell.column);
+        }
+        std::ranges::stable_sort(others, {}, [](const auto& other) { return other.first.value; });
+        const double width = std::max(-others.front().first.value, others.back().first.value);
+        if (width <= widest) continue;
+        widest = width;
+        std::vector<std::string> clauses;
+        for (const auto& [gap, column] : std::span(others).first(std::min(others.size(), kMostNamed))) {
+            clauses.push_back(gap.high < 0  ? fmt::format("'{}' is {} less", column,
+                                                          estimate_text({-gap.value, -gap.high, -gap.low}))
+                              : gap.low > 0 ? fmt::format("'{}' is {} more", column, estimate_text(gap))
+                                            : fmt::format("'{}' makes no clear difference", column));
+        }
+        answer = fmt::format("'{}' {} {}{}. Against that, {}{}.{}", baseline,
+                             show == "duration.mean" || show == "makespan" ? "takes" : "has " + show,
+                             estimate_text(base->figure), base->where(), fmt::join(clauses, "; "),
+                             others.size() > kMostNamed
+                                 ? fmt::format("; and the table has {} more", others.size() - kMostNamed)
+                                 : "",
+                             rows.size() > 1 ? " No other row has a larger difference." : "");
+    }
+    return answer;
 }
 
 std::string risk_clause(const ShownCell& cell) {
@@ -169,7 +208,8 @@ std::string range_answer(const Json& rows) {
 
 std::string study_answer(const Json& study, const Json& results) {
     const Json& rows = study.at("rows");
-    std::string answer = contest_answer(rows, results, "duration.mean");
+    std::string answer = study.contains("compare") ? baseline_answer(rows, results, study.at("compare")) : "";
+    if (answer.empty()) answer = contest_answer(rows, results, "duration.mean");
     if (answer.empty()) answer = understatement_answer(rows, results);
     if (answer.empty()) answer = contest_answer(rows, results, "makespan");
     return answer.empty() ? range_answer(rows) : answer;

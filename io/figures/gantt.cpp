@@ -1,5 +1,8 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <deque>
+
 #include "engine/shop/timeline.hpp"
 #include "io/figures/figures.hpp"
 #include "io/output/numbers.hpp"
@@ -10,23 +13,81 @@ namespace {
 constexpr std::size_t kMostChartedFirings = 20'000;
 constexpr std::size_t kMostGanttRows = 120;
 
+/// Whether no other move takes from its places, so that a token there is committed to it.
+bool is_unrivalled(const Net& net, TransitionId t) {
+    return std::ranges::all_of(net.inputs(t), [&](const Arc& arc) {
+        return std::ranges::none_of(net.watchers(arc.place), [&](TransitionId other) {
+            return other != t && net.is_move(other) &&
+                   std::ranges::count(net.inputs(other), arc.place, &Arc::place) > 0;
+        });
+    });
+}
+
+/// When the running clocks of each transition began.
+class ClockStarts {
+public:
+    explicit ClockStarts(const Net& net)
+        : net_(net), marking_(net.initial_marking()), clocks_(net.transition_count()) {
+        for (const TransitionId t : net.present()) resize(t, net.degree(t, marking_), 0);
+    }
+
+    /// Returns the start of the clock that the firing uses up, which is the oldest.
+    double fire(TransitionId t, double time) {
+        std::deque<Batch>& own = clocks_[t].batches;
+        const double since = own.empty() ? time : own.front().since;
+        if (!own.empty()) {
+            --clocks_[t].count;
+            if (--own.front().count == 0) own.pop_front();
+        }
+        net_.fire(t, marking_);
+        for (const TransitionId other : net_.affected(t)) resize(other, net_.degree(other, marking_), time);
+        return since;
+    }
+
+private:
+    struct Batch {
+        double since;
+        Tokens count;
+    };
+    struct Clocks {
+        std::deque<Batch> batches;
+        Tokens count = 0;
+    };
+
+    void resize(TransitionId t, Tokens degree, double now) {
+        auto& [batches, count] = clocks_[t];
+        if (degree > count) batches.push_back({now, degree - count});
+        for (Tokens surplus = count - degree; surplus > 0;) {
+            const Tokens dropped = std::min(surplus, batches.back().count);
+            surplus -= dropped;
+            if ((batches.back().count -= dropped) == 0) batches.pop_back();
+        }
+        count = degree;
+    }
+
+    const Net& net_;
+    Marking marking_;
+    std::vector<Clocks> clocks_;
+};
+
 Gantt transition_rows(const Net& plant, std::span<const Step> firings,
                       std::span<const std::optional<double>> delays) {
+    using Kind = GanttBar::Kind;
     std::vector<GanttRow> rows(plant.transition_count());
-    std::vector<double> enabled_since(plant.transition_count());
-    Marking marking = plant.initial_marking();
+    ClockStarts clocks(plant);
     for (const auto& [t, time] : firings) {
-        const bool uncontrollable = plant.is_uncontrollable(t);
+        const double since = clocks.fire(t, time);
         const double nominal = plant.scale().units(plant.delay(t));
         const double delay = delays.empty() ? nominal : delays[t].value_or(nominal);
-        const double start = uncontrollable ? enabled_since[t] : std::max(time - delay, 0.0);
-        rows[t].name = plant.name(t);
-        rows[t].bars.push_back(
-            {start, time, plant.name(t), 0, uncontrollable ? GanttBar::Kind::event : GanttBar::Kind::work});
-        for (const TransitionId other : plant.uncontrollables()) {
-            if (other == t || !plant.enabled(other, marking)) enabled_since[other] = time;
+        const std::string& name = rows[t].name = plant.name(t);
+        if (plant.is_uncontrollable(t)) {
+            rows[t].bars.push_back({since, time, name, 0, Kind::event});
+        } else if (delay > 0 && since + delay < time * (1 - 1e-9) && is_unrivalled(plant, t)) {
+            rows[t].bars.push_back({since, since + delay, name});
+            rows[t].bars.push_back({since + delay, time, name, 0, Kind::waiting});
+        } else {
+            rows[t].bars.push_back({std::max(time - delay, 0.0), time, name});
         }
-        plant.fire(t, marking);
     }
     std::erase_if(rows, [](const GanttRow& row) { return row.bars.empty(); });
     return {std::move(rows), {"controllable firing"}};
@@ -76,8 +137,10 @@ Chart gantt_chart(std::string title, const Problem& problem, std::span<const Ste
     Gantt gantt =
         shop != nullptr ? machine_rows(*shop, scale, shown) : transition_rows(*problem.net, steps, delays);
     gantt.rules = std::move(rules);
-    std::string caption = shop != nullptr ? "A row for each machine, and a colour for each job."
-                                          : "Each bar is a delay, and ends at its firing.";
+    std::string caption =
+        shop != nullptr
+            ? "A row for each machine, and a colour for each job."
+            : "Each bar is a delay. The firing is at its end, or at the end of the grey wait after it.";
     if (shop == nullptr && has_awaited_steps(*problem.net, shown)) {
         caption += " The line before a cross is how long that transition had been enabled.";
     }

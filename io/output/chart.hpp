@@ -2,9 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
+
+#include "io/output/shop_clock.hpp"
 
 namespace tokenrace::core {
 
@@ -63,6 +66,9 @@ struct GanttBar {
         blocked,  ///< Held, and not working.
         down,     ///< From a failure to its repair.
         event,    ///< The wait for an uncontrollable firing, which is at `end`.
+        waiting,  ///< A delay is over, and its transition has not yet fired.
+        setup,
+        idle,  ///< Or off shift.
     };
     double start = 0;
     double end = 0;  ///< Equal to `start` for an instant.
@@ -80,6 +86,40 @@ struct Gantt {
     std::vector<GanttRow> rows;
     std::vector<std::string> groups;
     std::vector<Rule> rules;
+};
+
+/// A shop's Gantt chart. A page can zoom it, and follow an order through it.
+struct Board {
+    struct Order {
+        std::string name;
+        std::string summary;  ///< Shown when it is pointed at.
+        std::optional<double> due;
+        bool is_late = false;
+    };
+    struct Row {
+        std::string name;
+        std::vector<GanttBar> bars;  ///< By time. A `group` is an order, and `idle` is off shift.
+    };
+    ShopClock clock;
+    std::vector<Order> orders;
+    std::vector<Row> rows;
+    double end = 0;
+};
+
+/// A range for each row, with a point in it and a limit that it should stay under.
+struct Spreads {
+    struct Row {
+        std::string name;
+        double low = 0, middle = 0, high = 0;
+        std::optional<double> limit;
+        bool is_flagged = false;
+        std::string figure;  ///< Stands at the row's end.
+        std::string hover;
+    };
+    std::optional<ShopClock> clock;  ///< For instants. Without it the axis has numbers, and a line at 0.
+    std::string x_label;
+    std::string plain_name, flagged_name, limit_name;  ///< For the legend.
+    std::vector<Row> rows;
 };
 
 /// A horizontal bar for each row, stacked from its parts.
@@ -112,7 +152,7 @@ struct Drawing {
 struct Chart {
     std::string title;
     std::string caption;
-    std::variant<Plot, Distribution, Gantt, Bars, Strips, Drawing> content;
+    std::variant<Plot, Distribution, Gantt, Board, Spreads, Bars, Strips, Drawing> content;
 };
 
 }  // namespace tokenrace::core

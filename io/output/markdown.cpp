@@ -52,6 +52,11 @@ std::string markdown_document(const Document& document) {
         if (const auto* listing = std::get_if<Listing>(&block)) {
             out += markdown_paragraph(listing->title, "## ") + markdown_code(listing->lines);
         }
+        if (const auto* handouts = std::get_if<Handouts>(&block)) {
+            out += markdown_paragraph(handouts->title, "## ") + markdown_paragraph(handouts->caption);
+            for (const Table& table : handouts->tables)
+                out += markdown_paragraph(table.title, "### ") + markdown_table(table) + '\n';
+        }
         if (const auto* table = std::get_if<Table>(&block)) {
             out += markdown_paragraph(table->title == document.title ? "" : table->title, "## ") +
                    markdown_table(*table) + '\n';

@@ -53,6 +53,16 @@ std::string_view colour_on_series(std::size_t index) {
     return kSwatches[index % kSwatches.size()].text;
 }
 
+std::string fill_of(Pen pen) {
+    const std::string_view colour = pen.kind == Pen::Kind::grey_area      ? "#c4c4c4"
+                                    : pen.kind == Pen::Kind::dark_area    ? kInkColour
+                                    : pen.kind == Pen::Kind::pale_area    ? "#ededed"
+                                    : pen.kind == Pen::Kind::failure_area ? kFailureColour
+                                                                          : series_colour(pen.index);
+    return fmt::format(R"(fill="{}"{})", colour,
+                       pen.kind == Pen::Kind::faded_area ? R"( fill-opacity="0.35")" : "");
+}
+
 double text_width(std::string_view text) {
     double width = 0;
     for (const char byte : text) width += letter_width(byte);
@@ -81,12 +91,9 @@ void Canvas::line(double x1, double y1, double x2, double y2, std::string_view c
 }
 
 void Canvas::box(double x, double y, double width, double height, Pen pen, std::string_view hover) {
-    const std::string_view colour = pen.kind == Pen::Kind::grey_area   ? "#c4c4c4"
-                                    : pen.kind == Pen::Kind::dark_area ? kInkColour
-                                                                       : series_colour(pen.index);
     shape("rect",
-          fmt::format(R"(x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"{})", x, y, width,
-                      height, colour, pen.kind == Pen::Kind::faded_area ? R"( opacity="0.35")" : ""),
+          fmt::format(R"(x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" {})", x, y, width, height,
+                      fill_of(pen)),
           hover);
 }
 
@@ -100,6 +107,11 @@ void Canvas::stroke(std::string_view path, std::size_t pen_index, std::string_vi
 void Canvas::marker(double x, double y, Pen pen, std::string_view hover) {
     const bool cross = pen.kind == Pen::Kind::cross;
     const std::string_view colour = cross ? kFailureColour : series_colour(pen.index);
+    if (pen.kind == Pen::Kind::limit)
+        return shape(
+            "path",
+            fmt::format(R"(d="M{:.1f} {:.1f}v16" stroke="{}" stroke-width="2.4")", x, y - 8, kInkColour),
+            hover);
     if (pen.kind == Pen::Kind::hollow_marker) {
         // A ring, wide enough to stay in sight around a result that agrees with it.
         return shape(

@@ -31,15 +31,21 @@ struct Pen {
         faded_area,
         grey_area,
         dark_area,
+        pale_area,
+        failure_area,
         line,
         marked_line,
         hollow_marker,
         marker,
-        cross
+        cross,
+        limit
     };
     Kind kind = Kind::area;
     std::size_t index = 0;  ///< Gives the colour, the dashes and the marker's shape.
 };
+
+/// The attributes that fill a shape with one of the pens for areas.
+[[nodiscard]] std::string fill_of(Pen pen);
 
 struct LegendEntry {
     std::string name;
@@ -53,6 +59,8 @@ public:
 
     /// `attributes` is markup. `hover` is shown when the pointer rests on the shape.
     void shape(std::string_view tag, std::string_view attributes, std::string_view hover = {});
+    /// Markup as it is, for groups and for lengths in per cent.
+    void append(std::string_view markup) { body_ += markup; }
     void line(double x1, double y1, double x2, double y2, std::string_view colour, bool dashed = false);
     void box(double x, double y, double width, double height, Pen pen, std::string_view hover = {});
     void stroke(std::string_view path, std::size_t pen_index, std::string_view hover = {});

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 
 #include "engine/support/version.hpp"
@@ -13,6 +14,7 @@
 #include "io/report/markup.hpp"
 #include "io/report/page_assets.hpp"
 #include "io/report/rows_svg.hpp"
+#include "io/report/shop_assets.hpp"
 #include "io/text/strings.hpp"
 #include "tokenrace/error.hpp"
 
@@ -32,37 +34,56 @@ std::string folded(std::string_view summary, std::string_view html) {
     return fmt::format("<details><summary>{}</summary>\n{}</details>\n", summary, html);
 }
 
-std::string table_html(const Table& table) {
+std::string row_html(const Table& table, std::size_t index) {
+    std::string out = fmt::format(
+        "<tr{}{}>", table.orders.empty() ? "" : fmt::format(" data-order=\"{}\"", table.orders[index]),
+        !table.flagged.empty() && table.flagged[index] ? " class=\"flagged\"" : "");
+    for (std::size_t column = 0; column < table.rows[index].size(); ++column) {
+        const std::string& cell = table.rows[index][column];
+        const bool has_key = !table.keys.empty() && !std::isnan(table.keys[index][column]);
+        out +=
+            table.header.empty() && column == 0 && table.rows[index].size() > 1
+                ? "<th>" + markup_text(cell) + "</th>"
+                : fmt::format("<td class=\"{}\"{}>{}</td>", cell.size() <= kShortCell ? "short" : "prose",
+                              has_key ? fmt::format(" data-key=\"{:.12g}\"", table.keys[index][column]) : "",
+                              markup_text(cell));
+    }
+    return out + "</tr>\n";
+}
+
+std::string table_html(const Table& table, bool with_source = true) {
     std::string out =
-        fmt::format("<div class=\"scroll{}\"><table>\n", table.rows.size() > kRowsInFull ? " long" : "");
+        fmt::format("<div class=\"scroll{}\"><table{}>\n", table.rows.size() > kRowsInFull ? " long" : "",
+                    table.keys.empty() ? "" : " class=\"sortable\"");
     if (!table.header.empty()) {
         out += "<thead><tr>";
         for (const std::string& cell : table.header) out += "<th>" + markup_text(cell) + "</th>";
         out += "</tr></thead>\n";
     }
-    for (const auto& row : std::span(table.rows).first(std::min(table.rows.size(), kMostPageRows))) {
-        out += "<tr>";
-        for (const std::string& cell : row) {
-            const bool names_row = table.header.empty() && &cell == row.data();
-            out += names_row ? "<th>" + markup_text(cell) + "</th>"
-                             : fmt::format("<td class=\"{}\">{}</td>",
-                                           cell.size() <= kShortCell ? "short" : "prose", markup_text(cell));
-        }
-        out += "</tr>\n";
-    }
+    for (std::size_t row = 0; row < std::min(table.rows.size(), kMostPageRows); ++row)
+        out += row_html(table, row);
     out += "</table></div>\n";
     if (table.rows.size() > kMostPageRows) {
         return out + text_element("p", fmt::format("These are the first {} of {}.", count_text(kMostPageRows),
                                                    count_text(table.rows.size(), "row")));
     }
-    if (table.rows.size() > kMostRowsWithSource) return out;
+    if (!with_source || table.rows.size() > kMostRowsWithSource) return out;
     return out + folded("As LaTeX and Markdown",
                         text_element("pre", latex_table(table)) + text_element("pre", markdown_table(table)));
 }
 
-std::string figure_html(std::string_view file, std::string_view pictures, std::string_view caption) {
-    return fmt::format("<figure data-file=\"{}.svg\">\n{}<figcaption>{}</figcaption></figure>\n", file,
-                       pictures, markup_text(caption));
+std::string handouts_html(const Handouts& handouts) {
+    std::string out = "<div class=\"handouts\">\n" + text_element("h3", handouts.title) +
+                      text_element("p", handouts.caption, " class=\"caption\"");
+    for (const Table& table : handouts.tables)
+        out += folded(markup_text(table.title), table_html(table, false));
+    return out + "</div>\n";
+}
+
+std::string figure_html(std::string_view file, std::string_view pictures, std::string_view caption,
+                        std::string_view attributes = {}) {
+    return fmt::format("<figure data-file=\"{}.svg\"{}>\n{}<figcaption>{}</figcaption></figure>\n", file,
+                       attributes, pictures, markup_text(caption));
 }
 
 /// A picture that has one layout. Where it does not fit it scrolls, since shrinking would make it unreadable.
@@ -93,6 +114,9 @@ std::string chart_html(const Chart& chart, const std::string& file) {
             return text_element("p", reason.what());
         }
     }
+    if (std::holds_alternative<Board>(chart.content))
+        return figure_html(file, "<div class=\"scroll\">" + chart_svg(chart, kBoardChart) + "</div>\n",
+                           chart.caption, " class=\"board\"");
     const std::string pictures = fmt::format("<div class=\"wide\">{}</div>\n<div class=\"narrow\">{}</div>\n",
                                              chart_svg(chart, kWideChart), chart_svg(chart, kNarrowChart));
     const auto* gantt = std::get_if<Gantt>(&chart.content);
@@ -101,14 +125,17 @@ std::string chart_html(const Chart& chart, const std::string& file) {
 }
 
 std::string document_html(const Document& document, std::string_view heading) {
+    const bool is_for_shop_floor = std::ranges::any_of(
+        document.blocks, [](const Block& block) { return std::holds_alternative<Handouts>(block); });
     std::string out =
         text_element(heading, document.title) + text_element("p", document.headline, " class=\"answer\"");
     for (const Block& block : document.blocks) {
         if (const auto* paragraph = std::get_if<Paragraph>(&block)) out += text_element("p", paragraph->text);
         if (const auto* table = std::get_if<Table>(&block)) {
-            out +=
-                text_element("h3", table->title == document.title ? "" : table->title) + table_html(*table);
+            out += text_element("h3", table->title == document.title ? "" : table->title) +
+                   table_html(*table, !is_for_shop_floor);
         }
+        if (const auto* handouts = std::get_if<Handouts>(&block)) out += handouts_html(*handouts);
         if (const auto* listing = std::get_if<Listing>(&block)) {
             out += text_element("h3", listing->title) +
                    text_element("pre", fmt::format("{}", fmt::join(listing->lines, "\n")));
@@ -166,20 +193,20 @@ std::string report_page(std::span<const Document> documents) {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>{}</title>
-<style>{}</style>
+<style>{}{}</style>
 </head>
 <body>
 <main>
 {}</main>
 <footer>Made by tokenrace {}. Intervals are 95% confidence intervals. Point at or tap a chart for its values.</footer>
-<script>{}</script>
+<script>{}{}</script>
 </body>
 </html>
 )",
-        markup_text(title), kPageStyle,
+        markup_text(title), kPageStyle, kShopStyle,
         single ? document_html(documents.front(), "h1")
                : text_element("h1", title) + sections_html(documents),
-        version(), kPageScript);
+        version(), kPageScript, kShopScript);
 }
 
 }  // namespace tokenrace::core

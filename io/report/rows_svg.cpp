@@ -52,27 +52,15 @@ double lane_height(std::size_t lanes) {
     return lanes <= 2 ? 18 : 12;
 }
 
-template <class Rows>
-double names_width(const Canvas& canvas, const Rows& rows) {
-    double widest = 0;
-    for (const auto& row : rows) widest = std::max(widest, text_width(row.name));
-    return std::min(widest, 0.3 * canvas.width()) + 12;
-}
-
-struct BarStyle {
-    std::string_view name;
-    Pen::Kind pen;
-};
 // By GanttBar::Kind.
-constexpr std::array<BarStyle, 5> kBarStyles{{{"", Pen::Kind::area},
-                                              {"work lost to a failure", Pen::Kind::faded_area},
+constexpr std::array<BarStyle, 8> kBarStyles{{{"", Pen::Kind::area},
+                                              {"work lost to a failure", Pen::Kind::failure_area},
                                               {"blocked", Pen::Kind::grey_area},
                                               {"down", Pen::Kind::dark_area},
-                                              {"uncontrollable firing", Pen::Kind::cross}}};
-
-const BarStyle& style_of(GanttBar::Kind kind) {
-    return kBarStyles.at(static_cast<std::size_t>(kind));
-}
+                                              {"uncontrollable firing", Pen::Kind::cross},
+                                              {"waits to fire", Pen::Kind::grey_area},
+                                              {"set-up", Pen::Kind::faded_area},
+                                              {"off shift", Pen::Kind::pale_area}}};
 
 std::vector<LegendEntry> gantt_legend(const Gantt& gantt) {
     std::set<std::size_t> groups, kinds;
@@ -151,6 +139,10 @@ TimeWindow whole_window(const Gantt& gantt) {
 }
 
 }  // namespace
+
+const BarStyle& style_of(GanttBar::Kind kind) {
+    return kBarStyles.at(static_cast<std::size_t>(kind));
+}
 
 double draw_gantt_window(Canvas& canvas, const Gantt& gantt, TimeWindow window) {
     std::vector<Rule> rules = gantt.rules;

@@ -8,7 +8,8 @@
     if (!svg.checkVisibility()) continue;
     const frame = svg.getBoundingClientRect();
     const fault = text => faults.push(`${svg.getAttribute('aria-label')}: ${text}`);
-    const labels = [...svg.querySelectorAll('text')].map(text => [text.textContent, text.getBoundingClientRect()]);
+    const labels = [...svg.querySelectorAll('text')].map(text => [text.textContent, text.getBoundingClientRect()])
+        .filter(([, box]) => box.width > 0);
     if (frame.width < 0.9 * svg.viewBox.baseVal.width) fault('shrunk');
     if (!svg.querySelector('title')) fault('no values on hover');
     labels.forEach(([text, a], i) => {
@@ -27,7 +28,7 @@
   URL.createObjectURL = blob => (saved = blob, '');
   HTMLAnchorElement.prototype.click = () => {};
   for (const figure of document.querySelectorAll('figure')) {
-    figure.querySelector('button').click();
+    figure.querySelector('figcaption button').click();
     const file = new DOMParser().parseFromString(await saved.text(), 'image/svg+xml');
     if (file.querySelector('parsererror') || !file.querySelector('text')) faults.push(`${figure.dataset.file} is not SVG`);
   }

@@ -97,6 +97,29 @@ TEST_CASE("a shop's bars of use fill the time, and match its Gantt chart") {
     CHECK(bars.rows[0].values[0] == Approx(100 * busy / result.json["makespan"].get<double>()));
 }
 
+TEST_CASE("a bar begins when its clock does, though the firing comes later") {
+    const TemporaryFolder folder;
+    const std::string model = folder.write("model.toml", R"(format = 1
+places = { brushing = 1, spraying = 1, done = 0 }
+goal = { at_least = "2*done" }
+[transitions]
+brushed = { in = "brushing", out = "done", delay = 8 }
+sprayed = { in = "spraying", out = "done", delay = 12 })");
+    const Answer result =
+        call("risk", model, {{"sequence", "sprayed brushed"}, {"runs", "10"}, kWithFigures});
+    const std::vector<GanttBar> bars = chart_in<Gantt>(result, "The plan").rows.at(0).bars;
+    REQUIRE(bars.size() == 2);
+    CHECK(std::pair(bars[0].start, bars[0].end) == std::pair(0.0, 8.0));
+    CHECK(std::pair(bars[1].kind, bars[1].end) == std::pair(GanttBar::Kind::waiting, 12.0));
+}
+
+TEST_CASE("a study's answer is about the baseline that it names") {
+    CHECK(answer_of("compare = 'now'\ncolumns = [{ label = 'a', set = { fixed = 3 } }, { label = 'b', set = "
+                    "{ fixed = 2 } },"
+                    "{ label = 'now', set = { fixed = 5 } }, { label = 'c', set = { fixed = 9 } }]") ==
+          "'now' takes 5. Against that, 'b' is 3 less; 'a' is 2 less; 'c' is 4 more.");
+}
+
 TEST_CASE("a study's answer names the fastest column, its lead and its risk") {
     CHECK(answer_of("columns = [{ label = 'slow', set = { fixed = 5 } }, { label = 'quick', set = { fixed = "
                     "2 } }]") ==

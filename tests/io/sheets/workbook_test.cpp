@@ -2,6 +2,7 @@
 
 #include "io/sheets/archive.hpp"
 #include "io/sheets/cell_formats.hpp"
+#include "io/sheets/table_file.hpp"
 #include "tests/io/sheets/reading.hpp"
 
 namespace tokenrace::test {
@@ -64,6 +65,20 @@ TEST_CASE("a cell is read as it is shown") {
         CHECK(style_of_format(code) == NumberStyle::plain);
     for (const char* code : {"[$-409]d\\-mmm;@", "DD.MM.YYYY HH:MM"})
         CHECK(style_of_format(code) == NumberStyle::date);
+}
+
+TEST_CASE("a written workbook has dates as dates, and text as text") {
+    using namespace std::chrono;
+    const OutputTable table{
+        "A",
+        {"a", "b", "c", "d"},
+        {{"=1+2", local_days(2027y / January / 4) + 6h, {}, 1.5}, {"<_x0041_&", ShareCell{0.25}, "007", {}}}};
+    const std::string bytes = workbook_bytes({table});
+    CHECK(cells_of(bytes) == "1:a|b|c|d|2:=1+2|2027-01-04 06:00:00||1.5|3:<_x0041_&|0.25|007|");
+    const TemporaryFolder folder;
+    write_table_file(folder.path("a.csv"), table);
+    CHECK(read_file(folder.path("a.csv")) ==
+          "a,b,c,d\n'=1+2,2027-01-04 06:00:00,,1.5\n<_x0041_&,0.25,007,\n");
 }
 
 TEST_CASE("what cannot be read is refused by name") {
