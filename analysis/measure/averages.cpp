@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/rare/rare_part.hpp"
 #include "io/output/numbers.hpp"
 
 namespace tokenrace::core {
@@ -93,6 +94,31 @@ MeasurePart exact_averages(MeasuredCases cases, const std::vector<Averages>& ave
     }};
 }
 
+/// Leaves in `options` the means and throughputs that are still to be measured.
+std::vector<MeasurePart> take_rare_conditions(MeasuredCases cases, const std::vector<Averages>& averages,
+                                              MeasureOptions& options) {
+    std::vector<MeasurePart> parts;
+    if (options.at || !averages.front().net) return parts;
+    std::vector<Measure> left;
+    for (const Measure& measure : options.measures) {
+        if (measure.kind > Measure::Kind::throughput) continue;
+        const auto event_of = [&](const MeasuredCase& one) {
+            return rare_net_event(one, averages[static_cast<std::size_t>(&one - cases.data())].net, options,
+                                  {RareEvent::Kind::long_run, {one.expression("mean", measure.subject), {}}});
+        };
+        const bool is_condition = measure.kind == Measure::Kind::mean &&
+                                  cases.front().expression("mean", measure.subject).is_condition();
+        if (auto part =
+                is_condition ? rare_part(cases, options, {measure.subject}, event_of) : std::nullopt) {
+            parts.push_back(std::move(*part));
+        } else {
+            left.push_back(measure);
+        }
+    }
+    if (!parts.empty()) options.measures = std::move(left);
+    return parts;
+}
+
 }  // namespace
 
 Probe Averages::probe(const MeasuredCase& one) const {
@@ -109,7 +135,7 @@ void warn_of_counters(const Problem& problem, std::span<const std::string> names
                              names.size() > kMostNames ? " and others" : ""));
 }
 
-MeasurePart average_part(MeasuredCases cases, const MeasureOptions& options) {
+std::vector<MeasurePart> average_parts(MeasuredCases cases, const MeasureOptions& options) {
     std::vector<Averages> averages;
     for (const MeasuredCase& one : cases)
         averages.push_back(net_averages(one, options.measures, !options.at));
@@ -118,8 +144,14 @@ MeasurePart average_part(MeasuredCases cases, const MeasureOptions& options) {
     const bool is_exact = try_exactly(cases, options.method, [&](const MeasuredCase& one) {
         solved.push_back(solve_averages(one, averages[solved.size()], options));
     });
-    return is_exact ? exact_averages(cases, averages, options, solved)
-                    : simulated_averages(cases, std::move(averages), options);
+    if (is_exact) return {exact_averages(cases, averages, options, solved)};
+    MeasureOptions rest = options;
+    std::vector<MeasurePart> parts = take_rare_conditions(cases, averages, rest);
+    if (!parts.empty() && rest.measures.empty()) return parts;
+    for (std::size_t c = 0; c < cases.size() && !parts.empty(); ++c)
+        averages[c] = net_averages(cases[c], rest.measures, true);
+    parts.push_back(simulated_averages(cases, std::move(averages), rest));
+    return parts;
 }
 
 }  // namespace tokenrace::core

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "io/output/numbers.hpp"
 
 namespace tokenrace::core {
@@ -18,7 +16,8 @@ bool has_averages(const MeasureOptions& options) {
 }
 
 void check_measure_options(const MeasureOptions& options) {
-    refuse_if(options.method == MeasureMethod::rare, "method", "rare is not available yet");
+    refuse_if(options.importance && options.method != MeasureMethod::rare, "importance",
+              "needs --method rare");
     const bool reaches = std::ranges::count(options.measures, Measure::Kind::reach, &Measure::kind) > 0;
     refuse_if(options.by && !reaches, "by", "needs --reach");
     refuse_if(options.before && !reaches, "before", "needs --reach");
@@ -26,16 +25,27 @@ void check_measure_options(const MeasureOptions& options) {
               "is for --mean and --throughput; --reach takes --by");
 }
 
-/// The parts give the averages first.
+/// Measures of one kind come in the order asked, except that rare means come first.
 void put_in_asked_order(const std::vector<Measure>& asked, std::vector<Measured>& values) {
-    if (asked.empty()) return;
-    std::vector<std::size_t> positions(asked.size());
-    std::iota(positions.begin(), positions.end(), 0);
-    std::stable_partition(positions.begin(), positions.end(),
-                          [&](std::size_t i) { return is_average(asked[i]); });
-    std::vector<Measured> ordered(asked.size());
-    for (std::size_t k = 0; k < positions.size(); ++k) ordered[positions[k]] = std::move(values.at(k));
-    values = std::move(ordered);
+    auto next = values.begin();
+    for (const Measure& measure : asked) {
+        const auto found = std::find_if(next, values.end(), [&](const Measured& value) {
+            return value.kind == measure.kind &&
+                   (measure.kind != Measure::Kind::mean || value.name == measure.subject);
+        });
+        if (found != values.end()) std::rotate(next++, found, found + 1);
+    }
+}
+
+/// Refuses a question in which nothing is a probability.
+void check_rare_question(const MeasuredCase& one, const MeasureOptions& options) {
+    const auto is_probability = [&](const Measure& measure) {
+        if (measure.kind != Measure::Kind::mean)
+            return measure.kind == Measure::Kind::reach || measure.kind == Measure::Kind::late;
+        return !options.at && one.expression("mean", measure.subject).is_condition();
+    };
+    refuse_if(options.method == MeasureMethod::rare && std::ranges::none_of(options.measures, is_probability),
+              "method", "rare needs --reach, --late, or the long-run --mean of a condition");
 }
 
 void conclude_measurement(const MeasuredCase& one, const MeasureOptions& options, Measurement& result) {
@@ -51,10 +61,12 @@ void conclude_measurement(const MeasuredCase& one, const MeasureOptions& options
                               measured.name);
     }
     const SimulationOptions& asked = one.options;
+    const bool is_rare = std::ranges::count(result.measures, MeasureMethod::rare, &Measured::method) > 0;
     if (!result.precision_met && (asked.precision || !asked.max_runs)) {
         one.problem.warn(
             fmt::format("the work ended after {}, before every interval was within {} of its value{}",
-                        count_text(result.firings, "firing"), number_text(precision_of(asked)),
+                        count_text(result.firings, "firing"),
+                        is_rare && !asked.precision ? "the default share" : number_text(precision_of(asked)),
                         asked.max_runs ? "" : ". --runs sets a limit of your own"));
     }
     result.warnings = one.problem.warnings();
@@ -73,8 +85,9 @@ MeasuredCase measured_case(const Problem& problem, const AnyController& controll
 Experiment<std::vector<Measurement>> measurements_experiment(const std::vector<MeasuredCase>& cases,
                                                              const MeasureOptions& options) {
     check_measure_options(options);
+    check_rare_question(cases.front(), options);
     std::vector<MeasurePart> parts;
-    if (has_averages(options)) parts.push_back(average_part(cases, options));
+    if (has_averages(options)) parts = average_parts(cases, options);
     for (const Measure& measure : options.measures) {
         if (!is_average(measure)) parts.push_back(passage_part(cases, options, measure));
     }

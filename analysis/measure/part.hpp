@@ -30,8 +30,9 @@ struct MeasurePart {
     Stopping stopping;
 };
 
-/// The means and throughputs among the measures; without any measure, the usual ones.
-[[nodiscard]] MeasurePart average_part(MeasuredCases cases, const MeasureOptions& options);
+/// The means and throughputs among the measures; without any measure, the usual ones. A rare condition is a
+/// part of its own.
+[[nodiscard]] std::vector<MeasurePart> average_parts(MeasuredCases cases, const MeasureOptions& options);
 /// One measure of any other kind.
 [[nodiscard]] MeasurePart passage_part(MeasuredCases cases, const MeasureOptions& options,
                                        const Measure& measure);

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "analysis/measure/part.hpp"
+#include "analysis/rare/rare_part.hpp"
 #include "analysis/statistics/estimates.hpp"
 #include "analysis/statistics/sample_estimates.hpp"
 #include "io/output/numbers.hpp"
@@ -74,6 +75,13 @@ SamplerFactory passage_samplers(const MeasuredCase& one, const PassageQuestion& 
                                                 : hit_time_samplers(passage, "'" + measure.subject + "'");
 }
 
+RareEvent rare_passage(const MeasuredCase& one, const MeasureOptions& options, const Measure& measure) {
+    const auto [arrival, by] = passage_question(one, options, measure);
+    const auto kind = measure.kind == Measure::Kind::late ? RareEvent::Kind::late : RareEvent::Kind::reach;
+    return rare_net_event(one, one.problem.net, options,
+                          {kind, arrival, std::isfinite(by) ? one.problem.net->scale().ticks(by) : kNever});
+}
+
 /// The interval covers both ways in which the undecided runs could have gone.
 Interval hit_probability(const SampleSums& sums, std::uint64_t runs, const std::string& name,
                          const Problem& problem) {
@@ -130,6 +138,10 @@ MeasurePart passage_part(MeasuredCases cases, const MeasureOptions& options, con
         made.states = found.states;
     });
     if (is_exact) return exact_part(std::move(solved));
+    if (measure.kind != Measure::Kind::time_to) {
+        const auto event_of = [&](const MeasuredCase& one) { return rare_passage(one, options, measure); };
+        if (auto rare = rare_part(cases, options, blank, event_of)) return std::move(*rare);
+    }
     std::vector<SamplerFactory> samplers;
     for (const MeasuredCase& one : cases)
         samplers.push_back(

@@ -19,7 +19,7 @@ struct Measure {
     std::string subject;
 };
 
-/// `automatic` is exact when it can be.
+/// `automatic` is exact when it can be, and `rare` for a probability whose event plain runs seldom hit.
 enum class MeasureMethod { automatic, exact, simulate, rare };
 
 struct MeasureOptions {
@@ -31,9 +31,34 @@ struct MeasureOptions {
     std::optional<std::string> before;  ///< A condition.
     MeasureMethod method = MeasureMethod::automatic;
     bool illustrations = false;  ///< Repeat a few runs, for `Measurement::courses` and `Measurement::levels`.
+    /// For `rare` on a net: an expression that grows towards the event, in place of the derived importance.
+    std::optional<std::string> importance;
 };
 
 struct Measured {
+    /// How a rare event was measured.
+    struct Rare {
+        /// With `never_hit`, the interval is an upper bound. The last two are proved, and the method is
+        /// `exact`.
+        enum class Finding { estimated, never_hit, impossible, certain };
+        Finding finding = Finding::estimated;
+        std::string proof;
+        bool splits = false;      ///< Otherwise the runs were plain.
+        bool forces = false;      ///< Unlikely events were also sampled by importance.
+        std::string importance;   ///< Where it came from, in words.
+        bool is_trusted = true;   ///< False when a few repetitions carry most of the weight.
+        std::uint64_t trees = 0;  ///< Runs from the start, in all repetitions.
+        std::uint64_t pilot_steps = 0;
+        /// The steps that plain runs would take for this precision, over those taken, pilots included.
+        std::optional<double> gain;
+
+        // With `illustrations`.
+        std::vector<std::pair<double, Interval>>
+            tail;  ///< For `late`: times, and the probability of a later end.
+        std::vector<std::pair<double, std::string>> typical_way;  ///< Times and events.
+        std::uint64_t events_before_way = 0;                      ///< Left out, since the plant ran as usual.
+    };
+
     std::string name;  ///< The subject; "late" for that kind.
     Measure::Kind kind = Measure::Kind::mean;
     MeasureMethod method = MeasureMethod::exact;  ///< Never `automatic`.
@@ -44,6 +69,7 @@ struct Measured {
     std::optional<double> deadline;      ///< For `late`.
     std::uint64_t runs = 0;
     std::uint64_t states = 0;  ///< Of the chain that was solved.
+    std::optional<Rare> rare;
 };
 
 struct Measurement {
@@ -80,10 +106,10 @@ struct Measurement {
     std::string error;  ///< Why some measure has no value, if one has none.
 };
 
-/// `automatic` is `race` here, and `fifo` for a shop. Of `simulation`, `precision` defaults to 0.01, and
-/// `max_runs` without it is the number of runs; `runs`, `min_runs`, `deadline`, `max_time` and the options
-/// for traces and usage play no part. Throws InputError for a bad option or an undefined value, and NoAnswer
-/// for an unstable plant, a trap of immediate transitions, or a limit.
+/// `automatic` is `race` here, and `fifo` for a shop. Of `simulation`, `precision` defaults to 0.01 (for
+/// `rare`, 0.1), and `max_runs` without it is the number of runs; `runs`, `min_runs`, `deadline`, `max_time`
+/// and the options for traces and usage play no part. Throws InputError for a bad option or an undefined
+/// value, and NoAnswer for an unstable plant, a trap of immediate transitions, or a limit.
 [[nodiscard, gnu::visibility("default")]] Measurement measure(
     const Plant& plant, const MeasureOptions& options = {},
     const AnyController& controller = BuiltInController::automatic, const SimulationOptions& simulation = {});

@@ -47,7 +47,8 @@ void bind_measure_command(OptionList& list, Settings& settings) {
     SimulationOptions& options = settings.simulation;
     bind_measures(list, settings.measure);
     list.number({"precision", "P",
-                 "Simulate until each 95% interval's half-width is this share of its value (default: 0.01)"},
+                 "Simulate until each 95% interval's half-width is this share of its value (default: 0.01; "
+                 "for a rare event, 0.1)"},
                 options.precision, 1e-9, 1);
     list.whole(
         {"runs", "N",
@@ -83,8 +84,12 @@ void bind_measures(OptionList& list, MeasureOptions& options) {
     std::vector<std::pair<std::string, MeasureMethod>> methods;
     for (const std::string_view name : kMeasureMethodNames)
         methods.emplace_back(name, static_cast<MeasureMethod>(methods.size()));
-    list.choice({"method", "NAME", "How to measure; auto is exact when it can be", "auto"}, options.method,
-                methods);
+    list.choice({"method", "NAME",
+                 "How to measure; auto is exact when it can be, and rare when runs seldom hit", "auto"},
+                options.method, methods);
+    list.text({"importance", "EXPRESSION",
+               "For --method rare on a net: what grows towards the event (default: derived)"},
+              options.importance);
 }
 
 CommandSpec measure_command() {

@@ -27,7 +27,13 @@ std::string interval_text(double value, double low, double high) {
     const double half = (high - low) / 2;
     if (!(half > 0) || !std::isfinite(half)) return number_text(value);
     const int decimals = std::clamp(1 - static_cast<int>(std::floor(std::log10(half))), 0, 12);
-    if (std::abs(low + half - value) <= 0.1 * half) {
+    const bool is_centred = std::abs(low + half - value) <= 0.1 * half;
+    if (std::max(-low, high) < 1e-5) {
+        const int digits = static_cast<int>(std::clamp(std::log10(std::abs(value) / half) + 2, 2.0, 9.0));
+        return is_centred && value != 0 ? fmt::format("{:.{}e} ± {:.1e}", value, digits - 1, half)
+                                        : fmt::format("{:.{}g} [{:.2g}, {:.2g}]", value, digits, low, high);
+    }
+    if (is_centred) {
         return fmt::format("{:.{}f} ± {:.{}f}", value, decimals, half, decimals);
     }
     const auto rounded = [&](double x) {

@@ -5,6 +5,7 @@
 #include "io/results/controller.hpp"
 #include "io/results/describe.hpp"
 #include "io/results/phrases.hpp"
+#include "io/results/rare_event.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -16,7 +17,8 @@ Json value_json(const Interval& value, MeasureMethod method) {
 
 std::string how_measured(const Measured& measured) {
     if (measured.method != MeasureMethod::exact)
-        return fmt::format("{}, {}", method_name(measured.method), count_text(measured.runs, "run"));
+        return fmt::format("{}, {}", method_name(measured.method),
+                           count_text(measured.runs, measured.rare ? "repetition" : "run"));
     const Interval& bounds = measured.estimate;
     const double error = std::max(bounds.high - bounds.value, bounds.value - bounds.low);
     return error > 0 ? fmt::format("exact, within {:.1e}", error * 1.05) : "exact";
@@ -82,6 +84,7 @@ std::string measure_label(const Measured& measured, const MeasureOptions& option
 
 std::string measure_text(const Interval& value, MeasureMethod method) {
     if (!std::isfinite(value.value)) return std::isnan(value.value) ? "none" : "infinite";
+    if (method == MeasureMethod::rare && value.value == 0) return fmt::format("at most {:.2g}", value.high);
     if (method != MeasureMethod::exact) return estimate_text(value);
     const double proven = value.high > value.low && value.value != 0
                               ? std::log10(std::abs(value.value) / (value.high - value.low))
@@ -100,6 +103,7 @@ Json measures_json(std::span<const Measured> measures) {
         if (measured.difference) json["difference"] = value_json(*measured.difference, measured.method);
         json[measured.method == MeasureMethod::exact ? "states" : "runs"] =
             measured.method == MeasureMethod::exact ? measured.states : measured.runs;
+        if (measured.rare) json["rare"] = rare_json(*measured.rare, measured.estimate);
         list.push_back(std::move(json));
     }
     return list;
@@ -143,6 +147,9 @@ void describe(const Problem& problem, const Settings& settings, const Measuremen
                                 number_text(result.window->warm_up), number_text(result.window->length));
         }
         document.say(note);
+    }
+    for (const Measured& measured : result.measures) {
+        if (measured.rare) describe_rare(*measured.rare, measure_label(measured, settings.measure), document);
     }
     describe_controller(result.controller, settings.simulation.controller, answer);
     if (settings.outputs.wants_charts()) add_measure_figures(document, result, settings.measure);

@@ -61,4 +61,11 @@ Json firings_json(const Net& plant, std::span<const Step> steps) {
     return firings;
 }
 
+std::string hint_of_rare_lateness(double deadline) {
+    return fmt::format(
+        "No run was late, which only bounds the risk. `tokenrace measure --late {} --method rare`, "
+        "with the same model and controller, estimates it however small it is.",
+        deadline);
+}
+
 }  // namespace tokenrace::core

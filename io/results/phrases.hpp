@@ -31,4 +31,7 @@ namespace tokenrace::core {
 /// The list under `firings`, with the steps that are uncontrollable in `plant` marked as awaited.
 [[nodiscard]] Json firings_json(const Net& plant, std::span<const Step> steps);
 
+/// For a simulation in which no run missed `deadline`.
+[[nodiscard]] std::string hint_of_rare_lateness(double deadline);
+
 }  // namespace tokenrace::core
