@@ -1,5 +1,9 @@
 #include "sim/lanes/lane_kernel.hpp"
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 namespace tokenrace::core {
 namespace {
 
@@ -15,9 +19,16 @@ struct Portable {
     using Real = double __attribute__((vector_size(16)));
     using Word = std::uint64_t __attribute__((vector_size(16)));
     static constexpr std::size_t kVectors = 4;
+#ifdef __SSE2__
+    static Word reversed(Word bits) {
+        return __builtin_bit_cast(Word, _mm_shufflehi_epi16(_mm_shufflelo_epi16(__builtin_bit_cast(__m128i, bits), 0x1B), 0x1B));
+    }
+    static std::uint32_t positive_lanes(Real value) { return _mm_movemask_pd(_mm_cmpgt_pd(value, Real{})); }
+#else
     static std::uint32_t positive_lanes(Real value) {
         return (value[0] > 0 ? 1 : 0) | (value[1] > 0 ? 2 : 0);
     }
+#endif
 };
 
 }  // namespace

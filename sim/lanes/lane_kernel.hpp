@@ -11,6 +11,7 @@
 namespace tokenrace::core {
 
 /// `Isa` gives the types Real and Word, the number of them in a row as kVectors, and `positive_lanes`.
+/// It may give a quicker `reversed`.
 template <class Isa>
 class LaneStep {
 public:
@@ -19,9 +20,10 @@ public:
     static constexpr std::uint32_t kLanes = kWidth * Isa::kVectors;
 
     [[gnu::flatten]] static std::uint32_t advance(const LaneProgram& program, double* rows,
-                                                  std::uint32_t watched) {
+                                                  std::uint32_t watched, std::uint64_t& steps) {
         for (LaneStep step(program, rows);;) {
-            if (const std::uint32_t alarmed = step.fire() & watched; alarmed != 0) return alarmed;
+            const std::uint32_t alarmed = step.fire() & watched;
+            if (--steps == 0 || alarmed != 0) return alarmed;
         }
     }
 
@@ -45,6 +47,12 @@ private:
         }
         (std::make_index_sequence<Isa::kVectors>());
     }
+    /// Keeps the compiler from finishing one vector's long chain of steps before it begins the next vector's.
+    static void interleave([[maybe_unused]] Row& row) {
+#ifdef __x86_64__
+        if constexpr (Isa::kVectors == 4) asm("" : "+x"(row.v[0]), "+x"(row.v[1]), "+x"(row.v[2]), "+x"(row.v[3]));
+#endif
+    }
     static Real all(double value) { return value - Real{}; }
     static Row filled(double value) {
         Row row;
@@ -55,39 +63,61 @@ private:
     static Real most(Real a, Real b) { return a > b ? a : b; }
     static Real nearest_whole(Real value) { return (value + 0x1.8p52) - 0x1.8p52; }
 
-    /// In [1, 2).
-    Real random_mantissa(std::size_t k) {
+    Word random_bits(std::size_t k) {
         auto low = __builtin_bit_cast(Word, rows_[kRandomLowRow].v[k]);
         auto high = __builtin_bit_cast(Word, rows_[kRandomHighRow].v[k]);
         Word bits;
         next_random(low, high, bits);
         rows_[kRandomLowRow].v[k] = __builtin_bit_cast(Real, low);
         rows_[kRandomHighRow].v[k] = __builtin_bit_cast(Real, high);
-        return __builtin_bit_cast(Real, (bits >> 12) | 0x3FF0000000000000);
+        return bits;
+    }
+    /// In [1, 2).
+    static Real mantissa(Word bits) { return __builtin_bit_cast(Real, (bits >> 12) | 0x3FF0000000000000); }
+
+    /// The four quarters of `bits` from the other end. One word so gives both numbers of a firing, as in a
+    /// Hammersley set: their first i and j bits are independent whenever i + j is at most 49.
+    static Word reversed(Word bits) {
+        if constexpr (requires { Isa::reversed(bits); }) {
+            return Isa::reversed(bits);
+        } else {
+            constexpr std::uint64_t kEven = 0x0000FFFF0000FFFF;
+            const Word swapped = (bits << 32) | (bits >> 32);
+            return ((swapped & kEven) << 16) | ((swapped >> 16) & kEven);
+        }
     }
 
     /// -log(u) for u in (0, 1], to 1e-12 of its value. With u = 2^-e * m and m near 1, log(m) is twice the
     /// series of atanh((m - 1) / (m + 1)).
-    static Real minus_log(Real u) {
+    static Row minus_log(const Row& u) {
         constexpr std::uint64_t kRootOfHalf = 0x3FE6A09E667F3BCD;
         constexpr std::uint64_t kOne = 0x3FF0000000000000;
-        const Word shifted = __builtin_bit_cast(Word, u) + (kOne - kRootOfHalf);
-        const Real e = (0x1p52 + 1023) - __builtin_bit_cast(Real, (shifted >> 52) | 0x4330000000000000);
-        const Real m = __builtin_bit_cast(Real, (shifted & 0x000FFFFFFFFFFFFF) + kRootOfHalf);
-        const Real s = (m - 1) / (m + 1);
-        const Real q = s * s;
-        const Real q2 = q * q;
-        const Real series =
-            (2 + q * (2.0 / 3)) + q2 * ((2.0 / 5 + q * (2.0 / 7)) +
-                                        q2 * ((2.0 / 9 + q * (2.0 / 11)) + q2 * (2.0 / 13 + q * (2.0 / 15))));
-        return e * 0.6931471805599453 - s * series;
+        Row result, s, q;
+        each([&](std::size_t k) {
+            const Word shifted = __builtin_bit_cast(Word, u.v[k]) + (kOne - kRootOfHalf);
+            const Real e = (0x1p52 + 1023) - __builtin_bit_cast(Real, (shifted >> 52) | 0x4330000000000000);
+            const Real m = __builtin_bit_cast(Real, (shifted & 0x000FFFFFFFFFFFFF) + kRootOfHalf);
+            s.v[k] = (m - 1) / (m + 1);
+            result.v[k] = e * 0.6931471805599453;
+        });
+        each([&](std::size_t k) { q.v[k] = s.v[k] * s.v[k]; });
+        Row series = filled(2.0 / 15);
+#pragma GCC unroll 7
+        for (int power = 13; power > 0; power -= 2) {
+            each([&](std::size_t k) { series.v[k] = series.v[k] * q.v[k] + 2.0 / power; });
+            interleave(series);
+        }
+        each([&](std::size_t k) { result.v[k] -= s.v[k] * series.v[k]; });
+        return result;
     }
 
     /// Lowers `degree` to what `arc` allows with `without` fewer tokens.
     void apply(const LaneArc& arc, double without, Row& degree) const {
         const Row& tokens = rows_[arc.place];
         const Real needed = all(arc.weight + without);
-        if (arc.kind == LaneArc::Kind::input) {
+        if (arc.kind == LaneArc::Kind::unit_input) {
+            each([&](std::size_t k) { degree.v[k] = least(degree.v[k], tokens.v[k] - without); });
+        } else if (arc.kind == LaneArc::Kind::input) {
             const double middle = without + (arc.weight - 1) / 2;
             each([&](std::size_t k) {
                 degree.v[k] = least(degree.v[k], nearest_whole((tokens.v[k] - middle) * arc.inverse));
@@ -100,10 +130,14 @@ private:
     }
 
     Row degree_of(const LaneTransition& t) const {
-        Row degree = filled(t.servers);
-        for (const LaneRow* place = t.unit_inputs.first; place != t.unit_inputs.last; ++place) {
-            each([&](std::size_t k) { degree.v[k] = least(degree.v[k], rows_[*place].v[k]); });
-        }
+        Row degree;
+        const Row& first = rows_[t.first_input];
+        each([&](std::size_t k) { degree.v[k] = first.v[k]; });
+        if (t.shape == LaneTransition::Shape::bare) return degree;
+        const Row& second = rows_[t.second_input];
+        const Real servers = all(t.servers);
+        each([&](std::size_t k) { degree.v[k] = least(least(degree.v[k], second.v[k]), servers); });
+        if (t.shape == LaneTransition::Shape::plain) return degree;
         for (const LaneArc* arc = t.other_arcs.first; arc != t.other_arcs.last; ++arc) apply(*arc, 0, degree);
         return degree;
     }
@@ -120,43 +154,52 @@ private:
         return sum;
     }
 
-    Row tied_weights(const Row& due) {
-        const LaneList<LaneTransition> clocked = program_.clocked;
-        Row top = filled(0);
-        for (const LaneTransition* t = clocked.first; program_.has_ranks && t != clocked.last; ++t) {
-            const Row& clock = rows_[t->first_clock];
-            each([&](std::size_t k) {
-                top.v[k] = clock.v[k] == due.v[k] ? most(top.v[k], all(t->rank)) : top.v[k];
-            });
-        }
+    Row tied_weights(Row due) {
         Row sum = filled(0);
-        for (const LaneTransition* t = clocked.first; t != clocked.last; ++t) {
-            Row weight = filled(t->strength);
-            if (program_.has_ranks) {
-                each([&](std::size_t k) { weight.v[k] = top.v[k] == all(t->rank) ? weight.v[k] : Real{}; });
-            }
+        for (const LaneTransition* t = program_.clocked.first; t != program_.clocked.last; ++t) {
+            if (t->is_outranked) each([&](std::size_t k) { due.v[k] = sum.v[k] > Real{} ? all(-1) : due.v[k]; });
+            const Real weight = all(t->strength);
             const Row& clock = rows_[t->first_clock];
             Row& so_far = rows_[t->fired];
-            each([&](std::size_t k) {
-                so_far.v[k] = sum.v[k] += clock.v[k] == due.v[k] ? weight.v[k] : Real{};
-            });
+            each([&](std::size_t k) { so_far.v[k] = sum.v[k] += clock.v[k] == due.v[k] ? weight : Real{}; });
         }
         return sum;
     }
 
-    /// Turns the running sums into 1 for the first that passes `target`, and 0 for the rest. Returns their
-    /// sum.
-    Row select(LaneList<LaneTransition> transitions, const Row& target) {
-        Row passed = filled(0);
+    /// Fires the first whose running sum passes `target`, unless one has `passed`. Its `fired` row becomes 1,
+    /// and the others' 0.
+    void fire_first(LaneList<LaneTransition> transitions, const Row& target, Row& passed) {
         for (const LaneTransition* t = transitions.first; t != transitions.last; ++t) {
-            Row& fired = rows_[t->fired];
+            Row fired;
+            Row& so_far = rows_[t->fired];
+            Row& loses = rows_[t->loses];
+            Row& gains = rows_[t->gains];
+            const auto fires = [&](const Row& sum, std::size_t k) {
+                const Real before = passed.v[k];
+                passed.v[k] = sum.v[k] > target.v[k] ? all(1) : Real{};
+                return passed.v[k] - before;
+            };
+            if (t->is_undone_by_next) {
+                const Row& next = rows_[(++t)->fired];
+                each([&](std::size_t k) {
+                    const Real forth = fires(so_far, k);
+                    const Real moved = forth - fires(next, k);
+                    loses.v[k] -= moved;
+                    gains.v[k] += moved;
+                });
+                continue;
+            }
             each([&](std::size_t k) {
-                const Real passes = fired.v[k] > target.v[k] ? all(1) : Real{};
-                fired.v[k] = passes - passed.v[k];
-                passed.v[k] = passes;
+                so_far.v[k] = fired.v[k] = fires(so_far, k);
+                loses.v[k] -= fired.v[k];
+                gains.v[k] += fired.v[k];
             });
+            for (const LaneTerm* term = t->other_changes.first; term != t->other_changes.last; ++term) {
+                Row& tokens = rows_[term->row];
+                const double weight = term->weight;
+                each([&](std::size_t k) { tokens.v[k] += fired.v[k] * weight; });
+            }
         }
-        return passed;
     }
 
     void add_terms(LaneList<LaneTerm> terms, Row& sum) const {
@@ -165,29 +208,48 @@ private:
         }
     }
 
-    /// Steps 1 to 3 of the calendar rule.
-    void update_clocks(const LaneTransition& t, const Row& wait, const Row& deviates, Row& alarm) {
-        const Row degree = degree_of(t);
-        Row kept = degree;
+    /// How many clocks of `t` outlast the firing: step 2 of the calendar rule, and the memory.
+    Row kept_clocks(const LaneTransition& t, Row kept, const Row& deviates) const {
         for (const LaneInterruption* by = t.interruptions.first; by != t.interruptions.last; ++by) {
             Row midway = kept;
             apply(by->arc, by->returned, midway);
-            each(
-                [&](std::size_t k) { kept.v[k] = rows_[by->fired].v[k] > Real{} ? midway.v[k] : kept.v[k]; });
+            each([&](std::size_t k) { kept.v[k] = rows_[by->fired].v[k] > Real{} ? midway.v[k] : kept.v[k]; });
         }
         if (t.restarts) each([&](std::size_t k) { kept.v[k] = deviates.v[k] > Real{} ? Real{} : kept.v[k]; });
+        return kept;
+    }
+
+    /// Steps 1 to 3 of the calendar rule.
+    void update_clocks(const LaneTransition& t, const Row& wait, const Row& deviates, Row& alarm) {
+        const Row degree = degree_of(t);
         const Row& fired = rows_[t.fired];
         const Real delay = all(t.delay);
+        const double clocks = t.clocks;
         Row* clock = rows_ + t.first_clock;
+        const Row* const last = clock + t.clocks - 1;
+        const auto lacks = [](Real count, Real index) { return count <= index ? all(kInfinity) : Real{}; };
+        each([&](std::size_t k) { alarm.v[k] = most(alarm.v[k], degree.v[k] - clocks); });
+        if (t.is_interrupted) {
+            const Row kept = kept_clocks(t, degree, deviates);
+            Real index{};
+            for (Row* next = clock; next <= last; ++next, index += 1) {
+                // The clock that has fired is still in the first row.
+                each([&](std::size_t k) {
+                    next->v[k] = most(next->v[k], lacks(kept.v[k] + fired.v[k], index));
+                });
+            }
+        }
         Real index{};
-        for (const Row* end = clock + t.clocks; clock != end; ++clock, index += 1) {
+        for (; clock != last; ++clock, index += 1) {
             each([&](std::size_t k) {
                 const Real before = fired.v[k] > Real{} ? clock[1].v[k] : clock[0].v[k];
-                const Real carried = kept.v[k] > index ? least(before - wait.v[k], delay) : delay;
-                clock[0].v[k] = degree.v[k] > index ? carried : all(kInfinity);
+                clock->v[k] = most(least(before - wait.v[k], delay), lacks(degree.v[k], index));
             });
         }
-        each([&](std::size_t k) { alarm.v[k] = most(alarm.v[k], degree.v[k] - index); });
+        each([&](std::size_t k) {
+            const Real carried = most(least(clock->v[k] - wait.v[k], delay), fired.v[k] * delay);
+            clock->v[k] = most(carried, lacks(degree.v[k], index));
+        });
     }
 
     void watch_for_end(Row& alarm) const {
@@ -208,62 +270,64 @@ private:
         }
     }
 
-    /// The last wait of a run that stops is left out.
-    void sum_usage(const Row& wait) {
-        Row passed;
-        each([&](std::size_t k) { passed.v[k] = rows_[kStoppedRow].v[k] > Real{} ? Real{} : wait.v[k]; });
-        const Row* row = rows_ + kFirstPlaceRow;
-        Row* sum = rows_ + kFirstPlaceRow + program_.sums_offset;
-        for (const Row* end = row + program_.summed_places; row != end; ++row, ++sum)
-            each([&](std::size_t k) { sum->v[k] += row->v[k] * passed.v[k]; });
-        for (const Row* end = row + program_.summed_firings; row != end; ++row, ++sum)
-            each([&](std::size_t k) { sum->v[k] += row->v[k]; });
+    /// Adds `count` rows from `first`, times `factor`, to their sums.
+    template <class Factor>
+    void sum_rows(LaneRow first, LaneRow count, Factor factor) {
+        Row* sum = rows_ + first + program_.sums_offset;
+        for (const Row *row = rows_ + first, *end = row + count; row != end; ++row, ++sum)
+            each([&](std::size_t k) { sum->v[k] += row->v[k] * factor(k); });
     }
 
     /// Returns the lanes that need attention.
     std::uint32_t fire() {
         const LaneProgram& program = program_;
-        Row chance = filled(kInfinity);
+        Row pick;
+        Row ticks = filled(kInfinity);
+        Row target = filled(0);
         if (program.exponential.first != program.exponential.last) {
-            each([&](std::size_t k) { chance.v[k] = minus_log(2 - random_mantissa(k)); });
+            each([&](std::size_t k) {
+                const Word bits = random_bits(k);
+                pick.v[k] = mantissa(reversed(bits));
+                ticks.v[k] = 2 - mantissa(bits);
+            });
+            ticks = minus_log(ticks);
+            target = total_hazard();
+            each([&](std::size_t k) { ticks.v[k] /= target.v[k]; });
+        } else {
+            each([&](std::size_t k) { pick.v[k] = mantissa(random_bits(k)); });
         }
-        const Row hazard = total_hazard();
         Row soonest = filled(kInfinity);
         for (const LaneTransition* t = program.clocked.first; t != program.clocked.last; ++t) {
             each([&](std::size_t k) { soonest.v[k] = least(soonest.v[k], rows_[t->first_clock].v[k]); });
         }
-        Row pick, wait, target, due, alarm;
-        each([&](std::size_t k) {
-            pick.v[k] = random_mantissa(k) - 1;
-            const Real ticks = chance.v[k] / hazard.v[k];
-            const auto by_chance = ticks < soonest.v[k];
-            wait.v[k] = by_chance ? least((ticks + 0x1p52) - 0x1p52, soonest.v[k]) : soonest.v[k];
-            const Real then = rows_[kNowRow].v[k] + wait.v[k];
-            const auto in_time = then <= all(program.time_limit);
-            target.v[k] = in_time ? (by_chance ? pick.v[k] * hazard.v[k] : all(kInfinity)) : all(kInfinity);
-            due.v[k] = in_time ? (by_chance ? all(-1) : soonest.v[k]) : all(-1);
-            rows_[kNowRow].v[k] = in_time ? then : rows_[kNowRow].v[k];
-            const Real stopped = rows_[kStoppedRow].v[k] = in_time ? Real{} : all(1);
-            const Real left = rows_[kFiringsToStopRow].v[k] += stopped - 1;
-            alarm.v[k] = most(stopped, 1 - left);
-        });
-        Row deviates = select(program.exponential, target);
-        target = tied_weights(due);
-        each([&](std::size_t k) { target.v[k] *= pick.v[k]; });
-        select(program.clocked, target);
-        for (const LaneTransition* t = program.clocked.first;
-             t != program.clocked.last && t->is_uncontrollable; ++t) {
-            each([&](std::size_t k) { deviates.v[k] += rows_[t->fired].v[k]; });
-        }
-        each([&](std::size_t k) { rows_[kDeviatedRow].v[k] += deviates.v[k]; });
-        if (program.summed_firings > 0) sum_usage(wait);
+        Row tie_target = tied_weights(soonest);
 
-        for (const LaneUpdate* update = program.updates.first; update != program.updates.last; ++update) {
-            Row tokens;
-            each([&](std::size_t k) { tokens.v[k] = rows_[update->row].v[k]; });
-            add_terms(update->terms, tokens);
-            each([&](std::size_t k) { rows_[update->row].v[k] = tokens.v[k]; });
-        }
+        // A pick that stays at 1 or more passes no running sum.
+        Row wait, deviates, alarm;
+        each([&](std::size_t k) {
+            wait.v[k] = least((ticks.v[k] + 0x1p52) - 0x1p52, soonest.v[k]);
+            deviates.v[k] = ticks.v[k] < soonest.v[k] ? all(1) : Real{};
+        });
+        interleave(wait);
+        each([&](std::size_t k) {
+            const Real first = wait.v[k];
+            const auto in_time = rows_[kNowRow].v[k] + first <= all(program.time_limit);
+            const Real goes_on = rows_[kGoesOnRow].v[k] = in_time ? all(1) : Real{};
+            rows_[kNowRow].v[k] += wait.v[k] = in_time ? first : Real{};
+            deviates.v[k] *= goes_on;
+            target.v[k] *= pick.v[k] - deviates.v[k];
+            tie_target.v[k] *= pick.v[k] - (goes_on - deviates.v[k]);
+            alarm.v[k] = 1 - goes_on;
+        });
+        sum_rows(kFirstPlaceRow, program.summed_places, [&](std::size_t k) { return wait.v[k]; });
+        Row passed = filled(0);
+        fire_first(program.exponential, target, passed);
+        passed = filled(0);
+        fire_first({program.clocked.first, program.first_move}, tie_target, passed);
+        each([&](std::size_t k) { rows_[kDeviatedRow].v[k] += deviates.v[k] += passed.v[k]; });
+        fire_first({program.first_move, program.clocked.last}, tie_target, passed);
+        sum_rows(kFirstPlaceRow + program.summed_places, program.summed_firings, [](std::size_t) { return 1.0; });
+
         for (const LaneTransition* t = program.clocked.first; t != program.clocked.last; ++t) {
             update_clocks(*t, wait, deviates, alarm);
         }

@@ -1,7 +1,5 @@
 #include "sim/lanes/lane_net.hpp"
 
-#include <set>
-
 #include "sim/net/run_net.hpp"
 
 namespace tokenrace::core {
@@ -20,6 +18,7 @@ LaneList<Item> list_of(const std::vector<Item>& items) {
 }
 
 LaneArc lane_arc(const Arc& arc, LaneArc::Kind kind) {
+    if (kind == LaneArc::Kind::input && arc.weight == 1) kind = LaneArc::Kind::unit_input;
     return {kFirstPlaceRow + arc.place, kind, static_cast<double>(arc.weight), 1.0 / arc.weight};
 }
 
@@ -53,27 +52,27 @@ bool LaneNet::suits(const Net& net) {
     return size <= kMostLaneArcs && std::ranges::all_of(net.initial_marking(), has_room);
 }
 
-LaneNet::LaneNet(const Net& net, const RunOptions& options)
+LaneNet::LaneNet(const Net& net, const RunOptions& options, bool lists_firings)
     : first_fired_row_(kFirstPlaceRow + net.place_count()),
       row_count_(first_fired_row_ + net.transition_count()) {
-    for (const TransitionId t : net.uncontrollables()) {
+    std::vector<TransitionId> ranked;
+    for (const TransitionId t : net.present()) {
         if (has_fixed_wait(net, t)) {
-            add_clocked(net, t, Memory::keep);  // the kernels expect these first
-        } else {
+            ranked.push_back(t);
+        } else if (net.role(t) == Role::exponential) {
             exponential_.push_back(compile_arcs(net, t));
             exponential_.back().strength = net.rate(t);
         }
     }
-    for (const TransitionId t : net.moves()) add_clocked(net, t, options.memory);
-    std::set<std::int64_t> ranks;
-    for (const LaneTransition& t : clocked_) ranks.insert(tie_rank(net, transition_of(t)));
-    for (LaneTransition& t : clocked_) {
-        t.rank =
-            static_cast<double>(std::distance(ranks.begin(), ranks.find(tie_rank(net, transition_of(t)))));
+    std::ranges::stable_sort(ranked, std::greater(), [&](TransitionId t) { return tie_rank(net, t); });
+    for (std::size_t i = 0; i < ranked.size(); ++i) {
+        add_clocked(net, ranked[i], options.memory);
+        clocked_.back().is_outranked = i > 0 && tie_rank(net, ranked[i - 1]) > tie_rank(net, ranked[i]);
     }
-    program_.has_ranks = ranks.size() > 1;
+    if (!lists_firings && options.gather != Gather::usage) pair_reverses(net);
     program_.exponential = list_of(exponential_);
     program_.clocked = list_of(clocked_);
+    program_.first_move = program_.clocked.last - net.moves().size();
     program_.time_limit = static_cast<double>(std::min(options.max_time, kNever - 1));
     if (options.gather == Gather::usage) {
         program_.summed_places = net.place_count();
@@ -81,34 +80,64 @@ LaneNet::LaneNet(const Net& net, const RunOptions& options)
         program_.sums_offset = row_count_ - kFirstPlaceRow;
         row_count_ += net.place_count() + net.transition_count();
     }
-    compile_updates(net);
     compile_ends(net);
 }
 
 LaneTransition LaneNet::compile_arcs(const Net& net, TransitionId t) {
-    std::vector<LaneRow>& unit_inputs = rows_.emplace_back();
+    LaneTransition compiled;
+    compiled.fired = fired_row(t);
+    // All the clocks of a zero delay read 0, so one stands for them.
+    compiled.servers = has_fixed_wait(net, t) && net.delay(t) == 0 ? 1 : net.servers(t);
+
     std::vector<LaneArc>& others = arcs_.emplace_back();
     for (const Arc& arc : net.inputs(t)) {
-        if (arc.weight == 1) {
-            unit_inputs.push_back(kFirstPlaceRow + arc.place);
+        LaneRow& field = compiled.first_input == kEndlessRow ? compiled.first_input : compiled.second_input;
+        if (arc.weight == 1 && field == kEndlessRow) {
+            field = kFirstPlaceRow + arc.place;
         } else {
             others.push_back(lane_arc(arc, LaneArc::Kind::input));
         }
     }
     for (const Arc& arc : net.reads(t)) others.push_back(lane_arc(arc, LaneArc::Kind::read));
     for (const Arc& arc : net.inhibitors(t)) others.push_back(lane_arc(arc, LaneArc::Kind::inhibitor));
-    return {list_of(unit_inputs), list_of(others), static_cast<double>(net.servers(t)), 0, fired_row(t)};
+    compiled.other_arcs = list_of(others);
+    const bool is_bare = net.inputs(t).size() == 1 && compiled.servers == kUnlimitedServers;
+    if (others.empty()) compiled.shape = is_bare ? LaneTransition::Shape::bare : LaneTransition::Shape::plain;
+
+    std::vector<LaneTerm>& changes = terms_.emplace_back();
+    for (const Arc& change : net.changes(t)) {
+        LaneRow& field = change.weight < 0 ? compiled.loses : compiled.gains;
+        if (std::abs(change.weight) == 1 && field == kDiscardRow) {
+            field = kFirstPlaceRow + change.place;
+        } else {
+            changes.push_back({kFirstPlaceRow + change.place, static_cast<double>(change.weight)});
+        }
+    }
+    compiled.other_changes = list_of(changes);
+    return compiled;
+}
+
+void LaneNet::pair_reverses(const Net& net) {
+    const auto only_moves_a_token = [&](const LaneTransition& t) {
+        return net.inputs(transition_of(t)).size() == 1 && net.outputs(transition_of(t)).size() == 1 &&
+               t.loses != kDiscardRow && t.other_changes.first == t.other_changes.last;
+    };
+    for (std::size_t i = 0; i + 1 < exponential_.size(); ++i) {
+        LaneTransition& forth = exponential_[i];
+        const LaneTransition& back = exponential_[i + 1];
+        forth.is_undone_by_next = only_moves_a_token(forth) && only_moves_a_token(back) &&
+                                  forth.loses == back.gains && forth.gains == back.loses;
+        if (forth.is_undone_by_next) ++i;
+    }
 }
 
 void LaneNet::add_clocked(const Net& net, TransitionId t, Memory memory) {
     LaneTransition& clocked = clocked_.emplace_back(compile_arcs(net, t));
     clocked.strength = tie_weight(net, t);
-    clocked.is_uncontrollable = !net.is_move(t);
     clocked.delay = static_cast<double>(net.delay(t));
     clocked.first_clock = row_count_;
     clocked.clocks = 1;
-    row_count_ += kMostClocks + 1;
-    if (net.delay(t) == 0) clocked.servers = 1;  // all of its clocks read 0
+    row_count_ += kMostClocks;
     if (net.delay(t) == 0 || !net.is_move(t)) return;
     clocked.restarts = memory == Memory::restart;
 
@@ -126,18 +155,7 @@ void LaneNet::add_clocked(const Net& net, TransitionId t, Memory memory) {
         for (const Arc& arc : net.inputs(t)) add(arc, LaneArc::Kind::input);
     }
     clocked.interruptions = list_of(interruptions);
-}
-
-void LaneNet::compile_updates(const Net& net) {
-    for (PlaceId p = 0; p < net.place_count(); ++p) {
-        std::vector<LaneTerm>& terms = terms_.emplace_back();
-        for (const TransitionId t : net.present()) {
-            const Tokens change = net.role(t) == Role::withheld ? 0 : weight_in(net.changes(t), p);
-            if (change != 0) terms.push_back({fired_row(t), static_cast<double>(change)});
-        }
-        if (!terms.empty()) updates_.push_back({kFirstPlaceRow + p, list_of(terms)});
-    }
-    program_.updates = list_of(updates_);
+    clocked.is_interrupted = clocked.restarts || !interruptions.empty();
 }
 
 void LaneNet::compile_ends(const Net& net) {

@@ -16,7 +16,8 @@ public:
     /// Whether the net is small, all of its waits are fixed or exponential, and its first firing fits a lane.
     [[nodiscard]] static bool suits(const Net& net);
 
-    LaneNet(const Net& net, const RunOptions& options);
+    /// Unless it `lists_firings`, some `fired` rows mean nothing.
+    LaneNet(const Net& net, const RunOptions& options, bool lists_firings);
     LaneNet(const LaneNet&) = delete;
     LaneNet& operator=(const LaneNet&) = delete;
     ~LaneNet() = default;
@@ -27,23 +28,21 @@ public:
     [[nodiscard]] TransitionId transition_of(const LaneTransition& t) const {
         return t.fired - first_fired_row_;
     }
-    /// The caller may raise their `clocks` up to kMostClocks. The row after the last must stay infinite.
+    /// The caller may raise their `clocks` up to kMostClocks. The rows past those must stay infinite.
     [[nodiscard]] std::span<LaneTransition> clocked() { return clocked_; }
 
 private:
     LaneTransition compile_arcs(const Net& net, TransitionId t);
+    void pair_reverses(const Net& net);
     void add_clocked(const Net& net, TransitionId t, Memory memory);
-    void compile_updates(const Net& net);
     void compile_ends(const Net& net);
 
     LaneProgram program_;
     LaneRow first_fired_row_;
     LaneRow row_count_;
     std::vector<LaneTransition> exponential_, clocked_;
-    std::vector<LaneUpdate> updates_;
     std::vector<LaneConstraint> constraints_;
     // What the lists point into.
-    std::deque<std::vector<LaneRow>> rows_;
     std::deque<std::vector<LaneArc>> arcs_;
     std::deque<std::vector<LaneInterruption>> interruptions_;
     std::deque<std::vector<LaneTerm>> terms_;

@@ -14,9 +14,10 @@ enum : LaneRow {
     kRandomLowRow,  // the bits of a Stream
     kRandomHighRow,
     kNowRow,
-    kFiringsToStopRow,
     kDeviatedRow,
-    kStoppedRow,  // 1 when nothing could fire within the limit on time
+    kGoesOnRow,    // 0 when nothing could fire within the limit on time
+    kEndlessRow,   // infinite: the input of a transition that has none
+    kDiscardRow,   // never read: the place of a change that a transition does not make
     kFirstPlaceRow,
 };
 
@@ -28,11 +29,16 @@ struct LaneList {
 
 /// A cap on a degree, from the tokens of a place.
 struct LaneArc {
-    enum class Kind : std::uint32_t { input, read, inhibitor };
+    enum class Kind : std::uint32_t { unit_input, input, read, inhibitor };
     LaneRow place = 0;
     Kind kind = Kind::input;
     double weight = 1;
     double inverse = 1;
+};
+
+struct LaneTerm {
+    LaneRow row = 0;
+    double weight = 0;
 };
 
 /// When `fired` is set, `arc` also applies to its place without the `returned` tokens.
@@ -42,32 +48,34 @@ struct LaneInterruption {
     LaneArc arc;
 };
 
+/// What nearly every transition has stands in fields, and only the rest in lists, which cost a loop.
 struct LaneTransition {
-    LaneList<LaneRow> unit_inputs;
-    LaneList<LaneArc> other_arcs;
+    enum class Shape : std::uint8_t {
+        bare,   ///< Its degree is the tokens of `first_input`.
+        plain,  ///< It has no `other_arcs`.
+        general,
+    };
+    Shape shape = Shape::general;
+    /// As a failure is by its repair. The two then move their token in one go, and leave no `fired` rows.
+    bool is_undone_by_next = false;
+    LaneRow first_input = kEndlessRow;  ///< Of weight 1, like the next three.
+    LaneRow second_input = kEndlessRow;
+    LaneRow loses = kDiscardRow;
+    LaneRow gains = kDiscardRow;
+    LaneRow fired = 0;
     double servers = 1;
     double strength = 0;  ///< The rate per tick, or the weight in a tie.
-    LaneRow fired = 0;
+    LaneList<LaneArc> other_arcs;
+    LaneList<LaneTerm> other_changes;
 
     // With a fixed wait:
     LaneRow first_clock = 0;  ///< Remaining times, ascending; infinite past the degree.
     std::uint32_t clocks = 0;
-    bool is_uncontrollable = false;
-    bool restarts = false;  ///< After every uncontrollable firing.
+    bool is_outranked = false;    ///< In a tie, by the transition before it.
+    bool restarts = false;        ///< After every uncontrollable firing.
+    bool is_interrupted = false;  ///< It `restarts`, or has `interruptions`.
     double delay = 0;
-    double rank = 0;
     LaneList<LaneInterruption> interruptions;
-};
-
-struct LaneTerm {
-    LaneRow row = 0;
-    double weight = 0;
-};
-
-/// `row` gains the sum of `terms`.
-struct LaneUpdate {
-    LaneRow row = 0;
-    LaneList<LaneTerm> terms;
 };
 
 /// The sum of `terms` must stay from `least` to `most`.
@@ -78,13 +86,13 @@ struct LaneConstraint {
 };
 
 struct LaneProgram {
-    LaneList<LaneTransition> exponential, clocked;
-    LaneList<LaneUpdate> updates;
+    LaneList<LaneTransition> exponential;
+    LaneList<LaneTransition> clocked;  ///< By falling rank, so the moves come last.
+    const LaneTransition* first_move = nullptr;
     LaneList<LaneTerm> goal;
     LaneList<LaneConstraint> constraints;
     bool has_goal_marking = false;
     bool goal_is_exact = false;
-    bool has_ranks = false;
     double time_limit = 0;
     /// For usage, 0 otherwise: the rows of the places and the firings, each of which has a sum over the run
     /// `sums_offset` rows on. That of a place is weighted by time.
@@ -97,9 +105,10 @@ struct LaneProgram {
 struct LaneKernel {
     std::uint32_t lanes = 0;
     /// Fires once in every lane, again and again, until some of the `watched` lanes needs attention, and
-    /// returns those. That is when its run may have ended, its count of firings to a stop is 0, or a degree
-    /// has outgrown its clocks. `rows` is aligned to 64 bytes.
-    std::uint32_t (*advance)(const LaneProgram& program, double* rows, std::uint32_t watched) = nullptr;
+    /// returns those. That is when its run may have ended, or a degree has outgrown its clocks. Each round
+    /// lowers `steps`, which is positive, and 0 ends it too. `rows` is aligned to 64 bytes.
+    std::uint32_t (*advance)(const LaneProgram& program, double* rows, std::uint32_t watched,
+                             std::uint64_t& steps) = nullptr;
 };
 
 extern const LaneKernel scalar_kernel;

@@ -4,6 +4,7 @@ namespace tokenrace::core {
 namespace {
 
 constexpr double kNoClock = std::numeric_limits<double>::infinity();
+constexpr std::uint64_t kNoStop = std::numeric_limits<std::uint64_t>::max();
 
 Tokens clocks_needed(const Net& net, TransitionId t, MarkingView marking) {
     return std::min(net.degree(t, marking), net.delay(t) == 0 ? 1 : kUnlimitedServers);
@@ -29,7 +30,7 @@ LaneRace::LaneRace(const Net& net, const RunOptions& options, const LaneKernel& 
     : net_(&net),
       options_(options),
       kernel_(kernel),
-      compiled_(net, options),
+      compiled_(net, options, kernel.lanes == 1),
       termination_(net, options),
       storage_(std::size_t{compiled_.row_count()} * kernel.lanes / 8 + 1),
       cells_(reinterpret_cast<double*>(storage_.data())),
@@ -39,11 +40,28 @@ LaneRace::LaneRace(const Net& net, const RunOptions& options, const LaneKernel& 
         for (const Arc& change : net.changes(t)) greatest_gain_ = std::max(greatest_gain_, change.weight);
     }
     safe_at_start_ = firings_without_overflow(net.initial_marking());
+    std::fill_n(&cell(kEndlessRow, 0), kernel.lanes, kNoClock);
     for (LaneTransition& t : compiled_.clocked()) {
-        clocks_at_start_.push_back(clocks_needed(net, compiled_.transition_of(t), net.initial_marking()));
-        t.clocks = std::max(clocks_at_start_.back(), 1);
-        std::fill_n(&cell(t.first_clock, 0), (LaneNet::kMostClocks + 1) * kernel.lanes, kNoClock);
+        t.clocks = std::max(clocks_needed(net, compiled_.transition_of(t), net.initial_marking()), 1);
+        std::fill_n(&cell(t.first_clock, 0), LaneNet::kMostClocks * kernel.lanes, kNoClock);
     }
+    list_start_cells();
+}
+
+void LaneRace::list_start_cells() {
+    start_cells_.clear();
+    const auto add = [&](LaneRow row, double value) { start_cells_.push_back({std::size_t{row} * kernel_.lanes, value}); };
+    add(kNowRow, 0);
+    add(kDeviatedRow, 0);
+    const Marking& marking = net_->initial_marking();
+    for (PlaceId p = 0; p < marking.size(); ++p) add(kFirstPlaceRow + p, marking[p]);
+    for (const LaneTransition& t : compiled_.clocked()) {
+        const auto running = static_cast<std::uint32_t>(clocks_needed(*net_, compiled_.transition_of(t), marking));
+        for (std::uint32_t i = 0; i < t.clocks; ++i) add(t.first_clock + i, i < running ? t.delay : kNoClock);
+    }
+    const LaneProgram& program = compiled_.program();
+    for (LaneRow i = 0; i < program.summed_places + program.summed_firings; ++i)
+        add(kFirstPlaceRow + program.sums_offset + i, 0);
 }
 
 std::uint64_t LaneRace::firings_without_overflow(MarkingView marking) const {
@@ -54,30 +72,19 @@ bool LaneRace::set_stop(std::uint32_t lane, std::uint64_t safe_firings) {
     Lane& state = lanes_[lane];
     const std::uint64_t firings = state.result->firings;
     const std::uint64_t allowed = std::min(safe_firings, trace_ == nullptr ? state.checks.next - firings : 1);
-    state.stop_at = firings + allowed;
-    cell(kFiringsToStopRow, lane) = static_cast<double>(allowed);
+    state.stop_at = steps_ + allowed;
+    if (allowed > 0) next_stop_ = std::min(next_stop_, state.stop_at);
     return allowed > 0;
 }
 
 void LaneRace::start(std::uint32_t lane, std::uint64_t number, RunResult& result) {
     result = {};
-    lanes_[lane] = {&result, 0, termination_.first_checks()};
+    lanes_[lane] = {&result, steps_, 0, termination_.first_checks()};
     const Stream stream(options_.seed, number);
     cell(kRandomLowRow, lane) = std::bit_cast<double>(stream.low);
     cell(kRandomHighRow, lane) = std::bit_cast<double>(stream.high);
-    cell(kNowRow, lane) = cell(kDeviatedRow, lane) = 0;
-    const Marking& marking = net_->initial_marking();
-    for (PlaceId p = 0; p < marking.size(); ++p) cell(kFirstPlaceRow + p, lane) = marking[p];
-    const Tokens* running = clocks_at_start_.data();
-    for (const LaneTransition& t : compiled_.clocked()) {
-        for (Tokens i = 0; i < static_cast<Tokens>(t.clocks); ++i) {
-            cell(t.first_clock + i, lane) = i < *running ? t.delay : kNoClock;
-        }
-        ++running;
-    }
-    const LaneProgram& program = compiled_.program();
-    for (LaneRow i = 0; i < program.summed_places + program.summed_firings; ++i)
-        cell(kFirstPlaceRow + program.sums_offset + i, lane) = 0;
+    double* const column = cells_ + lane;
+    for (const auto& [index, value] : start_cells_) column[index] = value;
     set_stop(lane, safe_at_start_);
 }
 
@@ -85,7 +92,10 @@ bool LaneRace::fit_clocks(std::uint32_t lane) {
     for (LaneTransition& t : compiled_.clocked()) {
         const Tokens needed = clocks_needed(*net_, compiled_.transition_of(t), marking_);
         if (needed > LaneNet::kMostClocks) return false;
-        t.clocks = std::max<std::uint32_t>(t.clocks, needed);
+        if (static_cast<std::uint32_t>(needed) > t.clocks) {
+            t.clocks = needed;
+            list_start_cells();
+        }
         for (Tokens i = 0; i < needed; ++i)
             cell(t.first_clock + i, lane) = std::min(cell(t.first_clock + i, lane), t.delay);
     }
@@ -111,7 +121,7 @@ void LaneRace::hand_over(std::uint32_t lane) {
         for (std::uint32_t i = 0; i < t.clocks && cell(t.first_clock + i, lane) < t.delay; ++i) {
             const TransitionId id = compiled_.transition_of(t);
             const auto remaining = static_cast<Time>(cell(t.first_clock + i, lane));
-            if (t.is_uncontrollable) {
+            if (!net_->is_move(id)) {
                 ages.push_back({id, net_->delay(id) - remaining});
             } else {
                 state.clocks.push_back({id, 1, remaining});
@@ -120,27 +130,40 @@ void LaneRace::hand_over(std::uint32_t lane) {
     }
     RunResult& result = *lanes_[lane].result;
     collect_usage(lane, result.duration);
+    // The lanes go by rank, and a situation by transition.
+    std::ranges::stable_sort(state.clocks, {}, &Clock::transition);
+    std::ranges::stable_sort(ages, {}, &ClockAge::transition);
     NetRun& run = alone_ ? *alone_ : alone_.emplace(*net_, nullptr, options_);
     const auto seed = std::bit_cast<std::uint64_t>(cell(kRandomLowRow, lane));
     run.start_at({state, kNoTransition, result.duration, ages, seed}, result.firings, result.deviated);
     result = finish_run(run, trace_, usage_);
 }
 
+inline bool LaneRace::has_met_goal(std::uint32_t lane) {
+    const LaneProgram& program = compiled_.program();
+    if (!program.has_goal_marking || program.constraints.first != program.constraints.last) return false;
+    return std::all_of(program.goal.first, program.goal.last, [&](const LaneTerm& term) {
+        return program.goal_is_exact ? cell(term.row, lane) == term.weight : cell(term.row, lane) >= term.weight;
+    });
+}
+
 bool LaneRace::attend(std::uint32_t lane) {
     const Net& net = *net_;
     Lane& state = lanes_[lane];
     RunResult& result = *state.result;
-    for (PlaceId p = 0; p < marking_.size(); ++p)
-        marking_[p] = static_cast<Tokens>(cell(kFirstPlaceRow + p, lane));
+    const bool is_stuck = cell(kGoesOnRow, lane) == 0;
     result.duration = static_cast<Time>(cell(kNowRow, lane));
     result.deviated = cell(kDeviatedRow, lane) > 0;
-    result.firings = state.stop_at - static_cast<std::int64_t>(cell(kFiringsToStopRow, lane));
+    result.firings = steps_ - state.began - (is_stuck ? 1 : 0);
+    if (trace_ == nullptr && usage_ == nullptr && has_met_goal(lane)) return false;
+    for (PlaceId p = 0; p < marking_.size(); ++p)
+        marking_[p] = static_cast<Tokens>(cell(kFirstPlaceRow + p, lane));
     for (TransitionId t = 0; trace_ != nullptr && t < net.transition_count(); ++t) {
         if (cell(compiled_.fired_row(t), lane) > 0) trace_->push_back({t, result.duration});
     }
     const Time last_firing = result.duration;
     std::optional<Outcome> outcome;
-    if (cell(kStoppedRow, lane) > 0) {
+    if (is_stuck) {
         const bool is_pending =
             net.any_enabled(net.moves(), marking_) || net.any_enabled(net.uncontrollables(), marking_);
         outcome = outcome_when_stuck(net, marking_, is_pending);
@@ -160,9 +183,24 @@ bool LaneRace::attend(std::uint32_t lane) {
     return false;
 }
 
+std::uint32_t LaneRace::advance(std::uint32_t busy) {
+    assert(next_stop_ > steps_);
+    std::uint64_t left = next_stop_ - steps_;
+    std::uint32_t alarmed = kernel_.advance(compiled_.program(), cells_, busy, left);
+    steps_ = next_stop_ - left;
+    if (left > 0) return alarmed;
+    next_stop_ = kNoStop;
+    for (std::uint32_t lane = 0; lane < kernel_.lanes; ++lane) {
+        if (lanes_[lane].stop_at == steps_) alarmed |= 1U << lane;
+        if (lanes_[lane].stop_at > steps_) next_stop_ = std::min(next_stop_, lanes_[lane].stop_at);
+    }
+    return alarmed & busy;
+}
+
 void LaneRace::run(std::uint64_t first, std::span<RunResult> results, Schedule* trace, UsageMeter* usage) {
     trace_ = trace;
     usage_ = usage;
+    next_stop_ = kNoStop;
     std::size_t started = 0;
     std::uint32_t busy = 0;
     for (std::uint32_t lane = 0; lane < kernel_.lanes && started < results.size(); ++lane, ++started) {
@@ -170,7 +208,7 @@ void LaneRace::run(std::uint64_t first, std::span<RunResult> results, Schedule* 
         busy |= 1U << lane;
     }
     while (busy != 0) {
-        for (std::uint32_t alarmed = kernel_.advance(compiled_.program(), cells_, busy); alarmed != 0;
+        for (std::uint32_t alarmed = advance(busy); alarmed != 0;
              alarmed &= alarmed - 1) {
             const auto lane = static_cast<std::uint32_t>(std::countr_zero(alarmed));
             if (attend(lane)) continue;

@@ -15,7 +15,7 @@ public:
     /// `net` suits LaneNet, does not start at an end, and outlives this.
     LaneRace(const Net& net, const RunOptions& options, const LaneKernel& kernel);
 
-    /// `trace` is null unless there is one run, and `usage` unless the options gather usage without work.
+    /// `trace` is null unless there is one run and one lane, and `usage` unless the options gather usage without work.
     void run(std::uint64_t first, std::span<RunResult> results, Schedule* trace, UsageMeter* usage);
 
     [[nodiscard]] std::size_t lanes() const { return kernel_.lanes; }
@@ -23,20 +23,29 @@ public:
 private:
     struct Lane {
         RunResult* result = nullptr;
-        std::uint64_t stop_at = 0;  // firings
+        std::uint64_t began = 0;  // in steps of the kernel, like the next
+        std::uint64_t stop_at = 0;
         Termination::Checks checks;
+    };
+    struct Cell {
+        std::size_t index;  // in the first lane
+        double value;
     };
     struct alignas(64) CacheLine {
         std::array<double, 8> cells;
     };
 
     [[nodiscard]] double& cell(LaneRow row, std::uint32_t lane) { return cells_[row * kernel_.lanes + lane]; }
+    void list_start_cells();
     void start(std::uint32_t lane, std::uint64_t number, RunResult& result);
     /// Each of these returns whether the run goes on in its lane.
     bool attend(std::uint32_t lane);
     bool fit_clocks(std::uint32_t lane);
     bool set_stop(std::uint32_t lane, std::uint64_t safe_firings);
     [[nodiscard]] std::uint64_t firings_without_overflow(MarkingView marking) const;
+    [[nodiscard]] bool has_met_goal(std::uint32_t lane);
+    /// Returns those of the `busy` lanes that need attention.
+    std::uint32_t advance(std::uint32_t busy);
     void collect_usage(std::uint32_t lane, Time last_firing);
     void hand_over(std::uint32_t lane);
 
@@ -48,11 +57,13 @@ private:
     std::optional<NetRun> alone_;  // built on first use
     Tokens greatest_gain_ = 1;
     std::uint64_t safe_at_start_ = 0;
-    std::vector<Tokens> clocks_at_start_;
+    std::vector<Cell> start_cells_;
 
     std::vector<CacheLine> storage_;
     double* cells_;
     std::vector<Lane> lanes_;
+    std::uint64_t steps_ = 0;
+    std::uint64_t next_stop_ = 0;  // no busy lane stops sooner
     Marking marking_;
     Schedule* trace_ = nullptr;
     UsageMeter* usage_ = nullptr;
