@@ -58,9 +58,11 @@ Comparison compare(const Plant& plant, const AnyController& first, const AnyCont
                    const SimulationOptions& options) {
     if (options.checkpoint.file) throw InputError("a comparison of two controllers takes no checkpoint");
     const auto pose = [&](const Settings&, const Listener& listener) {
+        SimulationOptions paired = options;
+        paired.paired = true;
         const auto side = [&](const AnyController& controller) {
             return core::simulation_experiment(
-                Problem(plant, options.scenario, options.search.max_states, listener), controller, options);
+                Problem(plant, options.scenario, options.search.max_states, listener), controller, paired);
         };
         const auto one = side(first), other = side(second);
         const auto finish = [one, other](const core::Tallies& tallies) {

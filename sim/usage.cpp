@@ -3,37 +3,10 @@
 #include <utility>
 
 namespace tokenrace::core {
-namespace {
-
-class UsageSimulator final : public Simulator {
-public:
-    UsageSimulator(std::shared_ptr<const Net> net, std::unique_ptr<Simulator> inner)
-        : net_(std::move(net)), inner_(std::move(inner)) {}
-
-    void run(std::uint64_t first, std::span<RunResult> results) override {
-        for (RunResult& result : results) {
-            result = trace(first++, firings_);
-            add_usage(*net_, firings_, result.duration, totals_);
-        }
-    }
-    RunResult trace(std::uint64_t number, Schedule& firings) override {
-        firings.clear();
-        return inner_->trace(number, firings);
-    }
-    void move_totals_to(Totals& totals) override { totals.merge(std::exchange(totals_, {})); }
-
-private:
-    std::shared_ptr<const Net> net_;
-    std::unique_ptr<Simulator> inner_;
-    Schedule firings_;
-    Totals totals_;
-};
-
-}  // namespace
 
 UsageMeter::UsageMeter(const Net& net, bool gathers_work)
     : net_(&net), exposures_(gathers_work ? net.transition_count() : 0) {
-    sums_.resize(Usage::size(net) + exposures_.size());
+    sums_.resize(Usage::size(net) + (gathers_work ? exposures_.size() + 1 : 0));
 }
 
 void UsageMeter::begin(MarkingView marking, Time now) {
@@ -66,6 +39,7 @@ void UsageMeter::follow_work(TransitionId fired, Time now) {
 void UsageMeter::end(Time now) {
     for (PlaceId p = 0; p < marking_.size(); ++p) count_tokens(p, now);
     add_time(now - began_);
+    if (!exposures_.empty()) sums_.back().add(now - began_);
 }
 
 void UsageMeter::add(const Schedule& firings, Time duration) {
@@ -88,12 +62,6 @@ void add_usage(const Net& net, const Schedule& firings, Time duration, Totals& t
     UsageMeter meter(net, false);
     meter.add(firings, duration);
     meter.move_to(totals);
-}
-
-SimulatorFactory with_usage(std::shared_ptr<const Net> net, SimulatorFactory simulators) {
-    return [net = std::move(net), simulators = std::move(simulators)] {
-        return std::make_unique<UsageSimulator>(net, simulators());
-    };
 }
 
 }  // namespace tokenrace::core

@@ -9,11 +9,11 @@ namespace tokenrace::core {
 
 /// Reads the `Totals` of a net's runs, whatever their outcome. Checkpoints store this layout, so it may only
 /// grow at its end: the firings of each transition, the tokens times ticks of each place, all the ticks,
-/// and, if it was gathered, the work of each transition.
+/// and, if it was gathered, the work of each transition and the ticks in which that was.
 class Usage {
 public:
     Usage(const Net& net, const Totals& totals) : net_(&net), sums_(totals.sums) {
-        sums_.resize(size(net) + net.transition_count());
+        sums_.resize(size(net) + net.transition_count() + 1);
     }
 
     /// Without the work.
@@ -23,11 +23,12 @@ public:
     [[nodiscard]] double firings(TransitionId t) const { return sums_[t].value(); }
     [[nodiscard]] double token_time(PlaceId p) const { return sums_[net_->transition_count() + p].value(); }
     [[nodiscard]] double time() const { return sums_[size(*net_) - 1].value(); }
-    /// The ticks that the clocks which ended in a firing of `t` had run. For a random `t`, it must have been
-    /// gathered: its firings times its mean can exceed the time for which it was enabled.
+    /// The ticks that the clocks which ended in a firing of `t` had run. For a random `t` whose work was not
+    /// gathered, it is its firings times its mean, which can exceed the time for which it was enabled.
     [[nodiscard]] double work(TransitionId t) const {
-        return net_->is_move(t) ? firings(t) * static_cast<double>(net_->delay(t))
-                                : sums_[size(*net_) + t].value();
+        const double gathered = sums_.back().value();
+        if (net_->is_move(t) || gathered == 0) return firings(t) * static_cast<double>(net_->delay(t));
+        return sums_[size(*net_) + t].value() * (time() / gathered);
     }
 
 private:
@@ -77,8 +78,5 @@ private:
 
 /// Adds a plan, or a run that lasted `duration`.
 void add_usage(const Net& net, const Schedule& firings, Time duration, Totals& totals);
-
-/// The same runs as those of `simulators`, with their usage as their totals.
-[[nodiscard]] SimulatorFactory with_usage(std::shared_ptr<const Net> net, SimulatorFactory simulators);
 
 }  // namespace tokenrace::core

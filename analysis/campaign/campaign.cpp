@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <condition_variable>
 #include <thread>
 
@@ -18,7 +19,9 @@
 namespace tokenrace::core {
 namespace {
 
-constexpr double kSecondsBeforePace = 10;
+constexpr double kSecondsBeforePace = 4;
+/// At a pace that takes less than this, nothing is said.
+constexpr double kSlowSeconds = 60;
 
 using namespace std::chrono_literals;
 
@@ -178,11 +181,15 @@ private:
 
     /// `share` of the work took kSecondsBeforePace.
     void tell_pace(double share) {
-        if (share > 1.0 / 6) return;
-        session_.tell(fmt::format(
-            "{:.2g}% of the runs took {} s. Ctrl-C prints what is known so far. On large models, the "
-            "controllers plan and race are the quickest",
-            100 * std::max(share, 0.0), kSecondsBeforePace));
+        if (share * kSlowSeconds > kSecondsBeforePace) return;
+        const std::string pace =
+            share > 0 ? fmt::format("at the pace of the first {} s, the runs will take about {}",
+                                    kSecondsBeforePace,
+                                    count_text(std::llround(kSecondsBeforePace / share / 60), "minute"))
+                      : fmt::format("no run has been counted in the first {} s", kSecondsBeforePace);
+        session_.tell(pace +
+                      ". Ctrl-C prints what is known so far. On large nets, the controllers tuned, plan and "
+                      "race are the quickest");
     }
 
     void supervise(const std::string& label) {

@@ -64,6 +64,7 @@ std::string Fingerprinter::controller_of(const Request& request) {
 Json Fingerprinter::identity_of(const Request& request) {
     Request::Options options = spelling_beside_plant(request);
     if (request.spec().name == "simulate") options["controller"] = {controller_of(request)};
+    if (options.contains("policy")) options["policy"] = {session_->fingerprint_of(options["policy"].front())};
     const std::optional<Plant>& held = request.plant();
     LoadOptions load = request.settings().load;
     load.untimed = true;
@@ -132,7 +133,9 @@ bool Fingerprinter::had_in_format_1(const std::vector<Group>& groups, const std:
             for (const auto& option : request.spelling()) {
                 const bool is_default =
                     option.second == std::vector{request.spec().option(option.first)->fallback};
-                if (!ways.contains(option.first) && option.first != "runs" && !is_default) return false;
+                if (!ways.contains(option.first) && option.first != "runs" && option.first != "paired" &&
+                    !is_default)
+                    return false;
             }
             for (const auto& [name, list] : ways) counts[name] = std::max(counts[name], list.size());
         }

@@ -1,6 +1,7 @@
 #include "analysis/questions/controllers.hpp"
 
 #include "analysis/questions/planners.hpp"
+#include "analysis/questions/tuned_net.hpp"
 #include "engine/control/plan_controller.hpp"
 #include "engine/net/survival.hpp"
 #include "engine/policy/optimal.hpp"
@@ -139,16 +140,17 @@ MadeController rollout_controller(const Problem& problem, const SimulationOption
     const auto tried = [&](BuiltInController name) {
         MadeController base = built_in_controller(problem, name, options);
         const Pilot pilot =
-            fly_pilot(*problem.net, base.factory, rollout.memory, rollout.seed, kPilotFirings);
+            pilot_runs(*problem.net, base.factory, rollout.memory, rollout.seed, kPilotFirings);
         MadeController made{[net = problem.net, policy = base.factory, pilot, rollout] {
             return make_rollout_controller(*net, policy, pilot, rollout);
         }};
+        made.report.tuned = base.report.tuned;
         made.report.rollout = {controller_name(name), rollout.samples, rollout.budget};
         return std::pair(pilot.reached, made);
     };
     const BuiltInController base = own.base.value_or(BuiltInController::automatic);
     if (base == BuiltInController::optimal || base == BuiltInController::rollout)
-        throw InputError("--base must be one of auto, race, mpc, plan");
+        throw InputError("--base must be one of auto, race, mpc, plan, tuned");
     if (base != BuiltInController::automatic) return tried(base).second;
     // The race is by far the cheapest, but it walks into deadlocks and past exact goals.
     const auto race = tried(BuiltInController::race);
@@ -160,6 +162,7 @@ MadeController rollout_controller(const Problem& problem, const SimulationOption
 MadeController built_in_controller(const Problem& problem, BuiltInController controller,
                                    const SimulationOptions& options) {
     if (controller == BuiltInController::race) return {};
+    if (controller == BuiltInController::tuned) return tuned_net_controller(problem, options);
     require_marking_goal(*problem.net, fmt::format("the {} controller", controller_name(controller)));
     if (controller == BuiltInController::plan) return plan_controller(problem, options.controller);
     if (controller == BuiltInController::optimal) return optimal_controller(problem, options);
@@ -188,6 +191,9 @@ void warn_of_unused_options(const Problem& problem, const ControllerReport& made
     only_for("rollout", own.base.has_value(), "base");
     only_for("rollout", own.rollouts.has_value(), "rollouts");
     only_for("rollout", own.rollout_budget.has_value(), "rollout-budget");
+    only_for("tuned", own.tuning_budget.has_value(), "tuning-budget");
+    only_for("tuned", own.policy.has_value(), "policy");
+    only_for("tuned", own.save_policy.has_value(), "save-policy");
     problem.warn_if_unused(own.plan_budget && own.max_risk, "plan-budget",
                            "--max-risk has a search of its own");
     problem.warn_if_unused(options.restart_clocks && problem.net->uncontrollables().empty(), "memory",
@@ -209,9 +215,10 @@ void warn_of_unused_weights(const Problem& problem, std::string_view controller)
 }  // namespace
 
 AnyController resolved_controller(const AnyController& controller, const LoadedModel& loaded,
-                                  const SimulationOptions& /*options*/) {
+                                  const SimulationOptions& options) {
     const auto* built_in = std::get_if<BuiltInController>(&controller);
     if (built_in == nullptr || *built_in != BuiltInController::automatic) return controller;
+    if (options.controller.policy || options.controller.save_policy) return BuiltInController::tuned;
     return loaded.model.goal.kind == Goal::Kind::deadlock ? BuiltInController::race : BuiltInController::mpc;
 }
 

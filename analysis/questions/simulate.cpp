@@ -23,8 +23,9 @@ Arm arm_of(const Problem& problem, ControllerFactory controller, const Simulatio
     run.max_firings = options.max_firings.value_or(run.max_firings);
     if (options.max_time) run.max_time = scale.ticks(*options.max_time);
     run.max_states = problem.max_states;
-    const SimulatorFactory simulators = simulators_for(problem.net, std::move(controller), run);
-    return {scale, options.usage ? with_usage(problem.net, simulators) : simulators,
+    run.paired = options.paired;
+    if (options.usage) run.gather = needs_work(problem) ? Gather::usage_and_work : Gather::usage;
+    return {scale, simulators_for(problem.net, std::move(controller), run),
             options.deadline ? scale.ticks(*options.deadline) : kNever};
 }
 
@@ -57,12 +58,14 @@ Simulation::Examples examples_of(const Problem& problem, const Arm& arm, const T
     std::vector<RunResult> runs(
         std::min({tally.runs, std::max<std::uint64_t>(tally.runs / 10, 20), kMostRepeatedRuns, affordable}));
     const auto simulator = arm.simulators();
-    Totals totals;
+    UsageMeter meter(*problem.net, needs_work(problem));
     Schedule firings;
     for (std::uint64_t number = 0; number < runs.size(); ++number) {
         runs[number] = simulator->trace(number, firings);
-        add_usage(*problem.net, firings, runs[number].duration, totals);
+        meter.add(firings, runs[number].duration);
     }
+    Totals totals;
+    meter.move_to(totals);
     std::vector<std::uint64_t> ranked(runs.size());
     std::iota(ranked.begin(), ranked.end(), 0);
     std::ranges::stable_sort(ranked, {}, [&](std::uint64_t i) {

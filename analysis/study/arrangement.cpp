@@ -62,6 +62,9 @@ void Arrangement::compare(const StudyRow& row, const std::vector<std::size_t>& c
         lines.push_back(request.command_line());
         distinct.push_back(c);
         group.requests.push_back(request);
+        const std::string controller = request.text("controller");
+        if (controller.empty() || controller == "race" || controller == "tuned")
+            group.requests.back().set("paired");
         group.origins.push_back(row.cells[c].origin);
     }
     if (lines.size() < 2) return;

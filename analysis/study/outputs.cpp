@@ -130,7 +130,7 @@ private:
         Json result = answer.is_null() ? Json{{"interrupted", true}} : answer.at("results").at(slot.index);
         result.erase("performance");
         // A saved result may come from a call that named the model by another path.
-        result["command_line"] = request.command_line();
+        result["command_line"] = arrangement_.groups()[slot.group].requests[slot.index].command_line();
         json["results"].push_back(std::move(result));
         return index->second;
     }

@@ -37,7 +37,7 @@ struct Observation {
 using CustomController = std::function<std::optional<TransitionId>(const Observation&)>;
 
 /// The values of the program's `--controller`. `automatic` is `mpc`, or `race` when the goal is a deadlock.
-enum class BuiltInController { automatic, mpc, race, plan, optimal, rollout };
+enum class BuiltInController { automatic, mpc, race, plan, optimal, rollout, tuned };
 
 using AnyController = std::variant<BuiltInController, CustomController>;
 
@@ -46,9 +46,13 @@ struct ControllerOptions {
     std::optional<Durations> durations;  ///< For `plan`, like the next two.
     std::optional<std::uint64_t> plan_budget;
     std::optional<double> max_risk;
-    std::optional<double> grid;             ///< For `optimal`.
-    std::optional<BuiltInController> base;  ///< For `rollout`, like the rest: `race`, `mpc` or `plan`.
+    std::optional<double> grid;  ///< For `optimal`.
+    std::optional<BuiltInController>
+        base;  ///< For `rollout`, like the next two: `race`, `mpc`, `plan` or `tuned`.
     std::optional<std::uint64_t> rollouts, rollout_budget;
+    std::optional<std::uint64_t> tuning_budget;   ///< For `tuned`, like the next two.
+    std::optional<std::filesystem::path> policy;  ///< Is followed, in place of one that is fitted.
+    std::optional<std::filesystem::path> save_policy;
 };
 
 /// What the making of a controller found out. Only the part of the controller that ran is set.
@@ -76,12 +80,22 @@ struct ControllerReport {
         std::string base;
         std::uint64_t rollouts = 0, budget = 0;
     };
+    /// How the fitted policy fared on random numbers that it was not fitted on. Empty for one that was read.
+    struct Tuned {
+        std::string baseline;          ///< The controller that it is set against.
+        bool is_baseline = false;      ///< Nothing better was found, so that one decides.
+        double baseline_mean = 0;      ///< Over the runs in which both reached the goal, like `gain`.
+        std::optional<Interval> gain;  ///< The baseline's mean less the policy's, paired.
+        std::uint64_t runs = 0, misses = 0, baseline_misses = 0;
+        std::uint64_t candidates = 0, work = 0, budget = 0;
+    };
 
     std::string name;  ///< As `--controller` spells it, or "custom".
     std::optional<FollowedPlan> plan;
     std::optional<Policy> policy;
     std::optional<Rollout> rollout;
     std::vector<std::string> caveats;  ///< Where the formulas for mean durations do not apply.
+    std::optional<Tuned> tuned;
 };
 
 }  // namespace tokenrace

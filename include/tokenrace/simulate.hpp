@@ -27,6 +27,8 @@ struct SimulationOptions {
     bool examples = false;     ///< Repeat a tenth of the runs, and 1,000 at most, for `Simulation::examples`.
     Checkpointing checkpoint;
     Listener listener;
+    /// Run i meets the same luck under every controller. Only `race` needs it, which is then slower.
+    bool paired = false;
 };
 
 /// One run, firing by firing.

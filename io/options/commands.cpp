@@ -52,6 +52,9 @@ void bind_simulate(OptionList& list, Settings& settings) {
     list.number({"max-time", "TIME", "Cut a run off at this time (default: no limit)"}, options.max_time, 0);
     list.flag({"usage", "", "Also give the use of each resource, mean firings and mean tokens"},
               options.usage);
+    list.flag({"paired", "",
+               "Make race meet the same failures as every other controller does with this seed; slower"},
+              options.paired);
     bind_controller(list, settings.controller, options);
     list.text(
         {"trace", "FILE", "Write a run's firings as CSV, or as JSON if FILE ends in .json", "", kIncidental},

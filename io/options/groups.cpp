@@ -8,7 +8,7 @@ namespace tokenrace::core {
 namespace {
 
 /// By BuiltInController.
-constexpr std::array kControllerNames{"auto", "mpc", "race", "plan", "optimal", "rollout"};
+constexpr std::array kControllerNames{"auto", "mpc", "race", "plan", "optimal", "rollout", "tuned"};
 
 void bind_parameters(OptionList& list, std::map<std::string, double>& parameters) {
     const auto read = [&parameters](const std::string& setting) {
@@ -143,13 +143,20 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
                 {{"auto", BuiltInController::automatic},
                  {"race", BuiltInController::race},
                  {"mpc", BuiltInController::mpc},
-                 {"plan", BuiltInController::plan}});
+                 {"plan", BuiltInController::plan},
+                 {"tuned", BuiltInController::tuned}});
     list.whole({"rollouts", "N", "For rollout: most futures for each option of a choice",
                 std::to_string(rollout.samples)},
                own.rollouts, 1, 1'000'000);
     list.whole({"rollout-budget", "N", "For rollout: simulated firings after which a choice is made",
                 std::to_string(rollout.budget)},
                own.rollout_budget, 1);
+    list.whole({"tuning-budget", "N",
+                "For tuned: the work of fitting, in simulated events (default for a net: 30 million)"},
+               own.tuning_budget, 1);
+    list.text({"policy", "FILE", "For tuned: follow this saved policy, and fit none"}, own.policy);
+    list.text({"save-policy", "FILE", "For tuned: write the fitted policy", "", kIncidental},
+              own.save_policy);
 }
 
 void bind_lookahead(OptionList& list, SearchOptions& search) {

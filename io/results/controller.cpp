@@ -62,6 +62,39 @@ void describe_followed_plan(const ControllerReport::FollowedPlan& plan, const Co
                                           plan.optimal ? ", which is proved optimal" : ""));
 }
 
+void describe_tuned(const ControllerReport::Tuned& tuned, Answer& answer) {
+    answer.json["tuned"] = {{"fitted", !tuned.baseline.empty()}};
+    if (tuned.baseline.empty())
+        return answer.document.say("The policy was read from a file, and not fitted.");
+    answer.json["tuned"].update(
+        {{"baseline", tuned.baseline},
+         {"is_baseline", tuned.is_baseline},
+         {"baseline_mean", tuned.gain ? Json(tuned.baseline_mean) : Json()},
+         {"gain", tuned.gain ? Json{{"mean", tuned.gain->value}, {"ci95", ci95_json(*tuned.gain)}} : Json()},
+         {"runs", tuned.runs},
+         {"misses", tuned.misses},
+         {"baseline_misses", tuned.baseline_misses},
+         {"candidates", tuned.candidates},
+         {"work", tuned.work},
+         {"budget", tuned.budget}});
+    if (tuned.is_baseline) {
+        return answer.document.say(
+            fmt::format("Of the policies tried ({}), none was clearly better than {}, so that decides.",
+                        count_text(tuned.candidates), tuned.baseline));
+    }
+    if (tuned.gain) {
+        answer.document.say(
+            fmt::format("In {} that it was not fitted on, the policy gained {} on the {} of {}.",
+                        count_text(tuned.runs, "paired run"), estimate_text(*tuned.gain),
+                        number_text(tuned.baseline_mean), tuned.baseline));
+    }
+    if (tuned.misses + tuned.baseline_misses > 0) {
+        answer.document.say(fmt::format("The policy missed the goal in {} of {}, and {} in {}.",
+                                        count_text(tuned.misses), count_text(tuned.runs, "trial run"),
+                                        tuned.baseline, count_text(tuned.baseline_misses)));
+    }
+}
+
 }  // namespace
 
 void describe_controller(const ControllerReport& report, const ControllerOptions& options, Answer& answer) {
@@ -69,6 +102,7 @@ void describe_controller(const ControllerReport& report, const ControllerOptions
     for (const std::string& caveat : report.caveats) answer.document.say(caveat);
     if (report.plan) describe_followed_plan(*report.plan, options, answer);
     if (report.policy) describe_policy(*report.policy, answer);
+    if (report.tuned) describe_tuned(*report.tuned, answer);
     if (const auto& rollout = report.rollout) {
         answer.json["rollout"] = {
             {"base", rollout->base}, {"rollouts", rollout->rollouts}, {"budget", rollout->budget}};

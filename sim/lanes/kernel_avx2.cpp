@@ -16,7 +16,8 @@ struct Avx2 {
     static constexpr std::size_t kVectors = 4;
     static Word reversed(Word bits) {
         const Word order{0x0100030205040706, 0x09080B0A0D0C0F0E, 0x0100030205040706, 0x09080B0A0D0C0F0E};
-        return __builtin_bit_cast(Word, _mm256_shuffle_epi8(__builtin_bit_cast(__m256i, bits), __builtin_bit_cast(__m256i, order)));
+        return __builtin_bit_cast(
+            Word, _mm256_shuffle_epi8(__builtin_bit_cast(__m256i, bits), __builtin_bit_cast(__m256i, order)));
     }
     static std::uint32_t positive_lanes(Real value) {
         return _mm256_movemask_pd(_mm256_cmp_pd(value, Real{}, _CMP_GT_OQ));

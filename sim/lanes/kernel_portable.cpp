@@ -21,9 +21,12 @@ struct Portable {
     static constexpr std::size_t kVectors = 4;
 #ifdef __SSE2__
     static Word reversed(Word bits) {
-        return __builtin_bit_cast(Word, _mm_shufflehi_epi16(_mm_shufflelo_epi16(__builtin_bit_cast(__m128i, bits), 0x1B), 0x1B));
+        return __builtin_bit_cast(
+            Word, _mm_shufflehi_epi16(_mm_shufflelo_epi16(__builtin_bit_cast(__m128i, bits), 0x1B), 0x1B));
     }
-    static std::uint32_t positive_lanes(Real value) { return _mm_movemask_pd(_mm_cmpgt_pd(value, Real{})); }
+    static std::uint32_t positive_lanes(Real value) {
+        return _mm_movemask_pd(_mm_cmpgt_pd(value, Real{}));
+    }
 #else
     static std::uint32_t positive_lanes(Real value) {
         return (value[0] > 0 ? 1 : 0) | (value[1] > 0 ? 2 : 0);

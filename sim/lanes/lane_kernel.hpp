@@ -50,18 +50,27 @@ private:
     /// Keeps the compiler from finishing one vector's long chain of steps before it begins the next vector's.
     static void interleave([[maybe_unused]] Row& row) {
 #ifdef __x86_64__
-        if constexpr (Isa::kVectors == 4) asm("" : "+x"(row.v[0]), "+x"(row.v[1]), "+x"(row.v[2]), "+x"(row.v[3]));
+        if constexpr (Isa::kVectors == 4)
+            asm("" : "+x"(row.v[0]), "+x"(row.v[1]), "+x"(row.v[2]), "+x"(row.v[3]));
 #endif
     }
-    static Real all(double value) { return value - Real{}; }
+    static Real all(double value) {
+        return value - Real{};
+    }
     static Row filled(double value) {
         Row row;
         each([&](std::size_t k) { row.v[k] = all(value); });
         return row;
     }
-    static Real least(Real a, Real b) { return a < b ? a : b; }
-    static Real most(Real a, Real b) { return a > b ? a : b; }
-    static Real nearest_whole(Real value) { return (value + 0x1.8p52) - 0x1.8p52; }
+    static Real least(Real a, Real b) {
+        return a < b ? a : b;
+    }
+    static Real most(Real a, Real b) {
+        return a > b ? a : b;
+    }
+    static Real nearest_whole(Real value) {
+        return (value + 0x1.8p52) - 0x1.8p52;
+    }
 
     Word random_bits(std::size_t k) {
         auto low = __builtin_bit_cast(Word, rows_[kRandomLowRow].v[k]);
@@ -73,7 +82,9 @@ private:
         return bits;
     }
     /// In [1, 2).
-    static Real mantissa(Word bits) { return __builtin_bit_cast(Real, (bits >> 12) | 0x3FF0000000000000); }
+    static Real mantissa(Word bits) {
+        return __builtin_bit_cast(Real, (bits >> 12) | 0x3FF0000000000000);
+    }
 
     /// The four quarters of `bits` from the other end. One word so gives both numbers of a firing, as in a
     /// Hammersley set: their first i and j bits are independent whenever i + j is at most 49.
@@ -157,7 +168,8 @@ private:
     Row tied_weights(Row due) {
         Row sum = filled(0);
         for (const LaneTransition* t = program_.clocked.first; t != program_.clocked.last; ++t) {
-            if (t->is_outranked) each([&](std::size_t k) { due.v[k] = sum.v[k] > Real{} ? all(-1) : due.v[k]; });
+            if (t->is_outranked)
+                each([&](std::size_t k) { due.v[k] = sum.v[k] > Real{} ? all(-1) : due.v[k]; });
             const Real weight = all(t->strength);
             const Row& clock = rows_[t->first_clock];
             Row& so_far = rows_[t->fired];
@@ -213,7 +225,8 @@ private:
         for (const LaneInterruption* by = t.interruptions.first; by != t.interruptions.last; ++by) {
             Row midway = kept;
             apply(by->arc, by->returned, midway);
-            each([&](std::size_t k) { kept.v[k] = rows_[by->fired].v[k] > Real{} ? midway.v[k] : kept.v[k]; });
+            each(
+                [&](std::size_t k) { kept.v[k] = rows_[by->fired].v[k] > Real{} ? midway.v[k] : kept.v[k]; });
         }
         if (t.restarts) each([&](std::size_t k) { kept.v[k] = deviates.v[k] > Real{} ? Real{} : kept.v[k]; });
         return kept;
@@ -326,7 +339,8 @@ private:
         fire_first({program.clocked.first, program.first_move}, tie_target, passed);
         each([&](std::size_t k) { rows_[kDeviatedRow].v[k] += deviates.v[k] += passed.v[k]; });
         fire_first({program.first_move, program.clocked.last}, tie_target, passed);
-        sum_rows(kFirstPlaceRow + program.summed_places, program.summed_firings, [](std::size_t) { return 1.0; });
+        sum_rows(kFirstPlaceRow + program.summed_places, program.summed_firings,
+                 [](std::size_t) { return 1.0; });
 
         for (const LaneTransition* t = program.clocked.first; t != program.clocked.last; ++t) {
             update_clocks(*t, wait, deviates, alarm);

@@ -15,9 +15,9 @@ enum : LaneRow {
     kRandomHighRow,
     kNowRow,
     kDeviatedRow,
-    kGoesOnRow,    // 0 when nothing could fire within the limit on time
-    kEndlessRow,   // infinite: the input of a transition that has none
-    kDiscardRow,   // never read: the place of a change that a transition does not make
+    kGoesOnRow,   // 0 when nothing could fire within the limit on time
+    kEndlessRow,  // infinite: the input of a transition that has none
+    kDiscardRow,  // never read: the place of a change that a transition does not make
     kFirstPlaceRow,
 };
 

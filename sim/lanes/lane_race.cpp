@@ -50,13 +50,16 @@ LaneRace::LaneRace(const Net& net, const RunOptions& options, const LaneKernel& 
 
 void LaneRace::list_start_cells() {
     start_cells_.clear();
-    const auto add = [&](LaneRow row, double value) { start_cells_.push_back({std::size_t{row} * kernel_.lanes, value}); };
+    const auto add = [&](LaneRow row, double value) {
+        start_cells_.push_back({std::size_t{row} * kernel_.lanes, value});
+    };
     add(kNowRow, 0);
     add(kDeviatedRow, 0);
     const Marking& marking = net_->initial_marking();
     for (PlaceId p = 0; p < marking.size(); ++p) add(kFirstPlaceRow + p, marking[p]);
     for (const LaneTransition& t : compiled_.clocked()) {
-        const auto running = static_cast<std::uint32_t>(clocks_needed(*net_, compiled_.transition_of(t), marking));
+        const auto running =
+            static_cast<std::uint32_t>(clocks_needed(*net_, compiled_.transition_of(t), marking));
         for (std::uint32_t i = 0; i < t.clocks; ++i) add(t.first_clock + i, i < running ? t.delay : kNoClock);
     }
     const LaneProgram& program = compiled_.program();
@@ -143,7 +146,8 @@ inline bool LaneRace::has_met_goal(std::uint32_t lane) {
     const LaneProgram& program = compiled_.program();
     if (!program.has_goal_marking || program.constraints.first != program.constraints.last) return false;
     return std::all_of(program.goal.first, program.goal.last, [&](const LaneTerm& term) {
-        return program.goal_is_exact ? cell(term.row, lane) == term.weight : cell(term.row, lane) >= term.weight;
+        return program.goal_is_exact ? cell(term.row, lane) == term.weight
+                                     : cell(term.row, lane) >= term.weight;
     });
 }
 
@@ -208,8 +212,7 @@ void LaneRace::run(std::uint64_t first, std::span<RunResult> results, Schedule* 
         busy |= 1U << lane;
     }
     while (busy != 0) {
-        for (std::uint32_t alarmed = advance(busy); alarmed != 0;
-             alarmed &= alarmed - 1) {
+        for (std::uint32_t alarmed = advance(busy); alarmed != 0; alarmed &= alarmed - 1) {
             const auto lane = static_cast<std::uint32_t>(std::countr_zero(alarmed));
             if (attend(lane)) continue;
             if (started == results.size()) {

@@ -15,7 +15,8 @@ public:
     /// `net` suits LaneNet, does not start at an end, and outlives this.
     LaneRace(const Net& net, const RunOptions& options, const LaneKernel& kernel);
 
-    /// `trace` is null unless there is one run and one lane, and `usage` unless the options gather usage without work.
+    /// `trace` is null unless there is one run and one lane, and `usage` unless the options gather usage
+    /// without work.
     void run(std::uint64_t first, std::span<RunResult> results, Schedule* trace, UsageMeter* usage);
 
     [[nodiscard]] std::size_t lanes() const { return kernel_.lanes; }

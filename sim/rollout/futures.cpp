@@ -34,8 +34,8 @@ Future FutureSimulator::simulate(const Situation& situation, const Action& actio
             run_.scale().units(run_.now() - situation.now), std::max<std::uint64_t>(run_.firings(), 1)};
 }
 
-Pilot fly_pilot(const Net& net, const ControllerFactory& base, Memory memory, std::uint64_t seed,
-                std::uint64_t max_firings) {
+Pilot pilot_runs(const Net& net, const ControllerFactory& base, Memory memory, std::uint64_t seed,
+                 std::uint64_t max_firings) {
     if (net.is_goal(net.initial_marking())) return {1};
     FutureSimulator futures(net, memory, base ? base() : nullptr);
     const TimedState start = fresh_state(net, net.initial_marking());

@@ -50,7 +50,7 @@ struct Pilot {
 };
 
 /// An empty `base` stands for the race.
-[[nodiscard]] Pilot fly_pilot(const Net& net, const ControllerFactory& base, Memory memory,
-                              std::uint64_t seed, std::uint64_t max_firings);
+[[nodiscard]] Pilot pilot_runs(const Net& net, const ControllerFactory& base, Memory memory,
+                               std::uint64_t seed, std::uint64_t max_firings);
 
 }  // namespace tokenrace::core

@@ -10,7 +10,7 @@ namespace tokenrace::test {
 namespace {
 
 ControllerFactory rollouts_on_race(const Net& net, const RolloutOptions& options = {}) {
-    const Pilot pilot = fly_pilot(net, {}, options.memory, options.seed, 2000);
+    const Pilot pilot = pilot_runs(net, {}, options.memory, options.seed, 2000);
     return [&net, pilot, options] { return make_rollout_controller(net, {}, pilot, options); };
 }
 

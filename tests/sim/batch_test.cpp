@@ -113,11 +113,11 @@ TEST_CASE("an interrupt ends a batch within a block") {
 }
 
 TEST_CASE("usage is the tokens of each place times how long they stay") {
-    Arm arm = scripted_arm([](std::uint64_t) { return RunResult{Outcome::reached, false, 0, 10, 2}; });
-    const auto net = std::make_shared<const Net>(net_from(
-        "format = 1\n[places]\na = 2\nb = 0\n[transitions]\nt = { in = 'a', out = 'b', delay = 1 }"));
-    arm.simulators = with_usage(net, arm.simulators);
-    const Usage usage(*net, Batch({arm}).run(0, 100).arms[0].totals);
+    const Net net =
+        net_from("format = 1\n[places]\na = 2\nb = 0\n[transitions]\nt = { in = 'a', out = 'b', delay = 1 }");
+    Totals totals;
+    for (int run = 0; run < 100; ++run) add_usage(net, {{0, 3}, {0, 7}}, 10, totals);
+    const Usage usage(net, totals);
     CHECK(usage.firings(0) == 200);
     CHECK(usage.token_time(0) == 100 * (3 + 7));
     CHECK(usage.token_time(1) == 100 * (7 + 3));

@@ -1,0 +1,80 @@
+#include "analysis/questions/advice.hpp"
+
+#include "analysis/questions/controllers.hpp"
+#include "analysis/statistics/estimates.hpp"
+#include "engine/support/stopwatch.hpp"
+#include "io/options/commands.hpp"
+#include "io/output/numbers.hpp"
+#include "sim/net/net_run.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+constexpr double kAdviceSeconds = 1.5;
+constexpr std::uint64_t kAdviceStream = ~std::uint64_t{0} - 13;
+constexpr std::uint64_t kLeastAdviceRuns = 4;
+constexpr std::uint64_t kMostAdviceRuns = 64;
+/// The pilot does at most one run for this many that were asked for.
+constexpr std::uint64_t kRunsForAdviceRun = 8;
+/// A gain is clear when it is this share of the duration, and this many times the half-width of its interval.
+constexpr double kClearGain = 0.02;
+constexpr double kClearHalfWidths = 2;
+
+struct TimedRun {
+    NetRun run;
+    double seconds = 0;
+
+    /// The duration of run `number`; nothing when it misses the goal within `firings` and the pilot's time.
+    std::optional<double> duration(std::uint64_t seed, std::uint64_t number, std::uint64_t firings,
+                                   const Stopwatch& pilot) {
+        const Stopwatch watch;
+        run.start(seed, number);
+        while (run.step(kNever) && run.firings() < firings &&
+               (run.firings() % 8 != 0 || pilot.seconds() < kAdviceSeconds)) {
+        }
+        seconds += watch.seconds();
+        return run.outcome() == Outcome::reached ? std::optional(run.scale().units(run.now())) : std::nullopt;
+    }
+};
+
+}  // namespace
+
+std::string advice_against_mpc(const Problem& problem, const SimulationOptions& options) {
+    const Net& net = *problem.net;
+    const std::uint64_t most =
+        std::min(kMostAdviceRuns, (options.precision ? kDefaultMinRuns : options.runs) / kRunsForAdviceRun);
+    if (most < kLeastAdviceRuns) return "";
+    require_simulable_laws(net);
+    RunOptions limits{.memory = memory_of(options)};
+    limits.max_firings = options.max_firings.value_or(limits.max_firings);
+    const std::uint64_t seed = derive_seed(options.seed, kAdviceStream);
+    const MadeController made = make_controller(problem, BuiltInController::mpc, options);
+    TimedRun race{{net, nullptr, limits}};
+    TimedRun mpc{{net, made.factory(), limits}};
+
+    const Stopwatch pilot;
+    std::vector<double> gains;
+    double total = 0;
+    for (std::uint64_t number = 0; number < most; ++number) {
+        const std::optional<double> steered = mpc.duration(seed, number, limits.max_firings, pilot);
+        const std::optional<double> raced =
+            steered ? race.duration(seed, number, 10 * mpc.run.firings() + 1000, pilot) : std::nullopt;
+        if (pilot.seconds() >= kAdviceSeconds) break;
+        if (!raced) return "";
+        gains.push_back(*steered - *raced);
+        total += *steered;
+        if (gains.size() >= 2 * kLeastAdviceRuns && mean_of(gains).value <= 0) return "";
+    }
+    if (gains.size() < kLeastAdviceRuns) return "";
+    const Interval gain = mean_of(gains);
+    const double mean = total / static_cast<double>(gains.size());
+    if (gain.value <= kClearGain * mean || gain.value < kClearHalfWidths * gain.half_width()) return "";
+    return fmt::format(
+        "in {}, race did better than mpc, the default: a mean of {:.4g} against {:.4g}{}. Try --controller "
+        "race, "
+        "or --controller tuned, which is fitted to improve on it",
+        count_text(gains.size(), "paired trial run"), mean - gain.value, mean,
+        mpc.seconds > std::max(10 * race.seconds, 0.01) ? ", in far less computing time" : "");
+}
+
+}  // namespace tokenrace::core
