@@ -1,5 +1,6 @@
 #include "engine/bounds/net_structure.hpp"
 
+#include "engine/net/constants.hpp"
 #include "engine/support/limits.hpp"
 
 namespace tokenrace::core {
@@ -16,6 +17,10 @@ std::int64_t weighted_tokens(const Semiflow& places, MarkingView marking) {
 NetStructure::NetStructure(const Net& net, MarkingView start, Help help)
     : net_(&net), start_(start.begin(), start.end()) {
     find_live_moves(help);
+    for (TransitionId t = 0; t < net.transition_count(); ++t) {
+        const bool shares_tokens = net.role(t) == Role::constant && outlasts_self_loop(net, t);
+        delays_.push_back(shares_tokens ? 0 : first_delay(t));
+    }
     std::vector<std::vector<TransitionId>> takers(net.place_count());
     std::vector<std::vector<TransitionId>> givers(net.place_count());
     std::vector<TransitionId> ascending = moves_;

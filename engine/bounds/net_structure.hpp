@@ -34,7 +34,10 @@ public:
     [[nodiscard]] const Marking& start() const { return start_; }
     /// The moves that tokens can get to, each after some that supply it. The lists below hold no others.
     [[nodiscard]] std::span<const TransitionId> moves() const { return moves_; }
-    [[nodiscard]] Time delay(TransitionId t) const { return net_->is_move(t) ? net_->delay(t) : 0; }
+    /// The time for which each firing of `t` is sure to hold its input tokens alone.
+    [[nodiscard]] Time delay(TransitionId t) const { return delays_[t]; }
+    /// The least time from the enabling of `t` to its first firing.
+    [[nodiscard]] Time first_delay(TransitionId t) const { return net_->is_move(t) ? net_->delay(t) : 0; }
     [[nodiscard]] std::span<const TransitionId> consumers(PlaceId p) const { return consumers_[p]; }
     [[nodiscard]] std::span<const TransitionId> producers(PlaceId p) const { return producers_[p]; }
 
@@ -76,6 +79,7 @@ private:
     const Net* net_;
     Marking start_;
     std::vector<TransitionId> moves_;
+    std::vector<Time> delays_;
     FlatLists<TransitionId> consumers_, producers_;
     std::vector<Capacity> capacities_;
     std::vector<std::uint8_t> safe_, drains_;

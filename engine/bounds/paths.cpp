@@ -89,11 +89,11 @@ Time Heads::compute(const TimedState& state) {
     gains_at_.assign(net.place_count(), kNever);
     lacking_ = all_needs_;
     state.for_each_move([&](TransitionId t, Time wait) { offer(t, wait); });
-    for (const TransitionId t : needless_) offer(t, structure_->delay(t));
+    for (const TransitionId t : needless_) offer(t, structure_->first_delay(t));
     for (PlaceId p = 0; p < marking.size(); ++p) {
         if (marking[p] == 0) continue;
         for (const auto& [t, tokens] : needs_[p]) {
-            if (marking[p] >= tokens && --lacking_[t] == 0) offer(t, structure_->delay(t));
+            if (marking[p] >= tokens && --lacking_[t] == 0) offer(t, structure_->first_delay(t));
         }
     }
     while (!queue_.empty()) {
@@ -102,7 +102,7 @@ Time Heads::compute(const TimedState& state) {
         queue_.pop_back();
         if (time > gains_at_[p]) continue;
         for (const auto& [t, tokens] : needs_[p]) {
-            if (marking[p] < tokens && --lacking_[t] == 0) offer(t, time + structure_->delay(t));
+            if (marking[p] < tokens && --lacking_[t] == 0) offer(t, time + structure_->first_delay(t));
         }
     }
     Time latest = 0;

@@ -5,6 +5,8 @@
 #include <numeric>
 
 #include "engine/control/mpc_policy.hpp"
+#include "engine/control/timed_controller.hpp"
+#include "engine/net/failure_loops.hpp"
 #include "engine/support/interrupt.hpp"
 
 namespace tokenrace::core {
@@ -50,9 +52,16 @@ std::string failure_at(std::size_t firings, std::size_t max_states) {
         firings, max_states);
 }
 
+/// Failures that only hold work up leave nothing to count on.
+bool looks_ahead_in_time(const Net& net, const MpcOptions& options) {
+    return needs_foresight(net) ||
+           (options.await && !without_failures(net, find_failure_loops(net)).uncontrollables().empty());
+}
+
 }  // namespace
 
 PlanResult plan_with_mpc(const Net& net, const MpcOptions& options) {
+    if (looks_ahead_in_time(net, options)) return plan_by_windows(net, options);
     const Net awaiting = awaiting_net(net);
     MpcPolicy policy(net, options);
     Calendar calendar(awaiting);
@@ -88,8 +97,14 @@ PlanResult plan_with_mpc(const Net& net, const MpcOptions& options) {
     return result;
 }
 
-std::unique_ptr<Controller> make_mpc_controller(const Net& net, const MpcOptions& options) {
+std::unique_ptr<Controller> make_mpc_on_markings(const Net& net, const MpcOptions& options) {
     return std::make_unique<MpcController>(net, options);
+}
+
+std::unique_ptr<Controller> make_mpc_controller(const Net& net, const MpcOptions& options) {
+    auto on_markings = make_mpc_on_markings(net, options);
+    if (!looks_ahead_in_time(net, options)) return on_markings;
+    return make_timed_controller(net, options, {}, std::move(on_markings));
 }
 
 }  // namespace tokenrace::core

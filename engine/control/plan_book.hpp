@@ -27,6 +27,7 @@ public:
 
     [[nodiscard]] const Net& plant() const { return *plant_; }
     [[nodiscard]] const std::vector<FailureLoop>& loops() const { return loops_; }
+    [[nodiscard]] const PlannerOptions& options() const { return options_; }
     [[nodiscard]] const BookedPlan& first() const { return first_; }
     /// `marking` must have nothing under repair.
     [[nodiscard]] std::shared_ptr<const BookedPlan> plan_from(const Marking& marking);

@@ -3,6 +3,8 @@
 #include <deque>
 #include <set>
 
+#include "engine/control/timed_controller.hpp"
+
 namespace tokenrace::core {
 namespace {
 
@@ -216,7 +218,12 @@ private:
 }  // namespace
 
 std::unique_ptr<Controller> make_plan_controller(std::shared_ptr<PlanBook> book) {
-    return std::make_unique<PlanController>(std::move(book));
+    const PlanBook& plans = *book;
+    if (!needs_foresight(plans.plant())) return std::make_unique<PlanController>(std::move(book));
+    const PlannerOptions& options = plans.options();
+    const MpcOptions afresh{.max_states = options.max_states, .await = options.await, .memory = options.memory};
+    return make_timed_controller(plans.plant(), afresh, plans.first().result.plan,
+                                 make_mpc_on_markings(plans.plant(), afresh));
 }
 
 }  // namespace tokenrace::core

@@ -27,6 +27,19 @@ TimedState fresh_state(const Net& net, MarkingView marking) {
     return state;
 }
 
+void merge_equal_clocks(std::vector<Clock>& clocks) {
+    std::size_t kept = 0;
+    for (const Clock& clock : clocks) {
+        Clock* last = kept > 0 ? &clocks[kept - 1] : nullptr;
+        if (last != nullptr && last->transition == clock.transition && last->remaining == clock.remaining) {
+            last->count += clock.count;
+        } else {
+            clocks[kept++] = clock;
+        }
+    }
+    clocks.resize(kept);
+}
+
 void Calendar::fire(const TimedState& from, TransitionId t, Time wait, TimedState& to) {
     const Net& net = *net_;
     to.marking = from.marking;
@@ -53,7 +66,8 @@ void Calendar::fire(const TimedState& from, TransitionId t, Time wait, TimedStat
         const Tokens degree = net.degree(touched, to.marking);
         Tokens kept = 0;
         if (clock != end && clock->transition == touched) {
-            const Tokens room = degree == 0 ? 0 : std::min(degree, net.midway_degree(touched, midway_));
+            const bool skips_midway = degree == 0 || net.role(touched) == Role::constant;
+            const Tokens room = skips_midway ? degree : std::min(degree, net.midway_degree(touched, midway_));
             Tokens spent = touched == t ? 1 : 0;
             for (; clock != end && clock->transition == touched; ++clock, spent = 0) {
                 const Tokens count = std::min(clock->count - spent, room - kept);

@@ -44,6 +44,9 @@ enum class Memory : std::uint8_t { keep, restart };
 /// The state at `marking` in which every clock is at its full delay.
 [[nodiscard]] TimedState fresh_state(const Net& net, MarkingView marking);
 
+/// Restores the order of `TimedState::clocks` after a change that made neighbours equal.
+void merge_equal_clocks(std::vector<Clock>& clocks);
+
 /// Applies firings to timed states. Holds scratch space, so each thread needs its own.
 class Calendar {
 public:

@@ -1,5 +1,6 @@
 #include "engine/net/failure_loops.hpp"
 
+#include "engine/net/constants.hpp"
 #include "engine/support/limits.hpp"
 
 namespace tokenrace::core {
@@ -23,7 +24,7 @@ std::vector<FailureLoop> find_failure_loops(const Net& net) {
     std::vector<FailureLoop> loops;
     std::vector<bool> is_down(net.place_count());
     for (const TransitionId failure : net.uncontrollables()) {
-        if (!moves_one_token(net, failure)) continue;
+        if (!moves_one_token(net, failure) || is_constant(net, failure)) continue;
         const PlaceId up = net.inputs(failure)[0].place;
         const PlaceId down = net.outputs(failure)[0].place;
         if (is_down[up] || may_have_to_be_low[up] || producers[down] != 1 || net.goal_marking()[down] > 0 ||

@@ -12,7 +12,7 @@ namespace tokenrace::core {
 struct FailureLoop {
     PlaceId up = 0;
     PlaceId down = 0;
-    TransitionId failure = 0;  ///< Uncontrollable.
+    TransitionId failure = 0;  ///< Uncontrollable, and no constant.
     TransitionId repair = 0;   ///< Uncontrollable, or a move.
 };
 

@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "engine/net/calendar.hpp"
+#include "engine/net/constants.hpp"
+#include "engine/net/urgent_calendar.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
@@ -27,9 +28,41 @@ Schedule earliest_schedule(const Net& net, std::span<const TransitionId> sequenc
     return schedule;
 }
 
+PlanReview review_plan(const Net& plant, const Schedule& plan) {
+    PlanReview review;
+    for (const Firing& step : plan)
+        review.steps.push_back(plant.is_uncontrollable(step.transition) ? StepKind::awaited : StepKind::chosen);
+    if (!has_constants(plant)) return review;
+
+    const Net net = foreseeing_net(plant);
+    UrgentCalendar calendar(net);
+    TimedState state = fresh_state(net, net.initial_marking());
+    TimedState next;
+    std::vector<Offer> offers;
+    for (std::size_t i = 0; i < plan.size(); ++i) {
+        const TransitionId t = plan[i].transition;
+        const Time wait = plan[i].time - (i == 0 ? 0 : plan[i - 1].time);
+        if (net.role(t) == Role::constant) {
+            calendar.list_offers(state, offers, true);
+            const auto offer = std::ranges::find(offers, t, &Offer::move);
+            const bool is_due = offer != offers.end() && offer->wait == wait;
+            if (is_due && !offer->is_drawn) review.steps[i] = StepKind::certain;
+            review.is_preempted = review.is_preempted || !is_due;
+        } else if (calendar.next_due(state) <= wait) {
+            review.is_preempted = true;
+        }
+        calendar.fire(state, t, wait, next);
+        std::swap(state, next);
+    }
+    return review;
+}
+
+std::size_t count_awaited_steps(const Net& plant, const Schedule& plan) {
+    return std::ranges::count(review_plan(plant, plan).steps, StepKind::awaited);
+}
+
 bool has_awaited_steps(const Net& plant, const Schedule& plan) {
-    return std::ranges::any_of(plan,
-                               [&](const Firing& step) { return plant.is_uncontrollable(step.transition); });
+    return count_awaited_steps(plant, plan) > 0;
 }
 
 }  // namespace tokenrace::core

@@ -14,7 +14,6 @@ struct Firing {
 };
 
 /// Firings in order, with times from the start: a plan, or the trace of a run.
-/// A step of a plan is awaited when its transition is uncontrollable in the plant.
 using Schedule = std::vector<Firing>;
 
 [[nodiscard]] inline Time makespan(const Schedule& schedule) {
@@ -36,6 +35,21 @@ struct PlanResult {
 /// Throws InputError, naming the step, when one is not an enabled move.
 [[nodiscard]] Schedule earliest_schedule(const Net& net, std::span<const TransitionId> sequence);
 
+enum class StepKind : std::uint8_t {
+    chosen,   ///< The controller fires it.
+    certain,  ///< A constant that is due then, and needs no luck in a draw.
+    awaited,  ///< Any other uncontrollable firing. A plan with one is an estimate.
+};
+
+struct PlanReview {
+    std::vector<StepKind> steps;
+    bool is_preempted = false;  ///< A constant is due before one of the steps, so no run can follow the plan.
+};
+
+/// `plan` must be a firing sequence from the initial marking, on the delays of `plant`.
+[[nodiscard]] PlanReview review_plan(const Net& plant, const Schedule& plan);
+
+[[nodiscard]] std::size_t count_awaited_steps(const Net& plant, const Schedule& plan);
 [[nodiscard]] bool has_awaited_steps(const Net& plant, const Schedule& plan);
 
 }  // namespace tokenrace::core

@@ -34,19 +34,6 @@ void let_pass(Time wait, AgedState& state) {
     for (ClockAge& clock : state.ages) clock.age += wait;
 }
 
-void merge_equal_clocks(std::vector<Clock>& clocks) {
-    std::size_t kept = 0;
-    for (const Clock& clock : clocks) {
-        Clock* last = kept > 0 ? &clocks[kept - 1] : nullptr;
-        if (last != nullptr && last->transition == clock.transition && last->remaining == clock.remaining) {
-            last->count += clock.count;
-        } else {
-            clocks[kept++] = clock;
-        }
-    }
-    clocks.resize(kept);
-}
-
 AgedCalendar::AgedCalendar(const Net& net, Memory memory)
     : net_(&net), calendar_(net, memory), punctual_(net.transition_count()) {
     for (const TransitionId t : net.uncontrollables()) {

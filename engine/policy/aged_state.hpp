@@ -20,8 +20,6 @@ void unpack_aged(ByteView bytes, const Net& net, Time quantum, AgedState& state)
 
 /// Lets `wait` pass with no firing.
 void let_pass(Time wait, AgedState& state);
-/// Restores the order of `TimedState::clocks` after a change that made neighbours equal.
-void merge_equal_clocks(std::vector<Clock>& clocks);
 
 /// The calendar rule, with the two rules for drawn clocks. Each thread needs its own.
 class AgedCalendar {

@@ -5,6 +5,8 @@
 #include <tuple>
 #include <utility>
 
+#include "engine/net/constants.hpp"
+#include "engine/net/urgent_calendar.hpp"
 #include "engine/policy/aged_state.hpp"
 #include "engine/search/planner.hpp"
 #include "engine/search/state_store.hpp"
@@ -27,29 +29,9 @@ double exposure_of_wait(const Net& net, const AgedCalendar& calendar, const Aged
     const auto is_unknown = [&](TransitionId t) {
         return net.role(t) == Role::unknown && net.enabled(t, state.timed.marking);
     };
-    if (calendar.next_punctual(state) <= wait || std::ranges::any_of(net.uncontrollables(), is_unknown)) {
-        return kSureDeviation;
-    }
+    if (std::ranges::any_of(net.uncontrollables(), is_unknown)) return kSureDeviation;
     double exposure = net.hazard(state.timed.marking) * static_cast<double>(wait);
-    for (const ClockAge& clock : state.ages) {
-        if (!calendar.is_punctual(clock.transition))
-            exposure += calendar.hazard_over(clock, 0, static_cast<double>(wait));
-    }
-    return exposure;
-}
-
-double exposure_of_plan(const Net& net, const Schedule& plan) {
-    AgedCalendar calendar(net, Memory::keep);
-    AgedState state = calendar.start();
-    AgedState next;
-    double exposure = 0;
-    Time now = 0;
-    for (const auto& [t, time] : plan) {
-        exposure += exposure_of_wait(net, calendar, state, time - now);
-        calendar.fire(state, t, time - now, next);
-        std::swap(state, next);
-        now = time;
-    }
+    for (const ClockAge& clock : state.ages) exposure += calendar.hazard_over(clock, 0, static_cast<double>(wait));
     return exposure;
 }
 
@@ -58,7 +40,7 @@ class FrontSearch {
 public:
     /// A `greed` above 1 multiplies the bound on the time left. That finds plans sooner, and proves nothing.
     FrontSearch(const Net& net, const FrontOptions& options, int greed)
-        : net_(net), options_(options), greed_(greed), calendar_(net, Memory::keep), time_left_(net) {}
+        : net_(net), options_(options), greed_(greed), calendar_(net, Memory::keep), urgent_(net), time_left_(net) {}
 
     RiskFront run() {
         const Stopwatch watch;
@@ -132,15 +114,17 @@ private:
     void expand(std::uint32_t parent) {
         ++front_.expanded;
         const Label from = labels_[parent];
-        state_.timed.for_each_move([&](TransitionId t, Time wait) {
+        urgent_.list_offers(state_.timed, offers_);
+        std::ranges::sort(offers_, {}, &Offer::move);
+        for (const auto& [wait, t, is_drawn] : offers_) {
             const double exposure = from.exposure + exposure_of_wait(net_, calendar_, state_, wait);
-            if (!is_wanted(exposure)) return;
+            if (is_drawn || !is_wanted(exposure)) continue;
             calendar_.fire(state_, t, wait, next_);
             if (std::isinf(exposure)) {  // ages no longer matter, and would keep equal states apart
                 for (ClockAge& clock : next_.ages) clock.age = 0;
             }
             reach(next_, {from.time + wait, exposure, parent, t});
-        });
+        }
     }
 
     void reach(const AgedState& state, Label label) {
@@ -179,6 +163,8 @@ private:
     FrontOptions options_;
     int greed_;
     AgedCalendar calendar_;
+    UrgentCalendar urgent_;
+    std::vector<Offer> offers_;
     TimeLeft time_left_;
     StateStore states_;
     std::vector<Known> known_;
@@ -212,6 +198,22 @@ double exposure_of_risk(double risk) {
     return 0 - std::log1p(-risk);
 }
 
+double exposure_of_plan(const Net& plant, const Schedule& plan) {
+    const Net net = foreseeing_net(plant);
+    AgedCalendar calendar(net, Memory::keep);
+    AgedState state = calendar.start();
+    AgedState next;
+    double exposure = 0;
+    Time now = 0;
+    for (const auto& [t, time] : plan) {
+        exposure += exposure_of_wait(net, calendar, state, time - now);
+        calendar.fire(state, t, time - now, next);
+        std::swap(state, next);
+        now = time;
+    }
+    return exposure;
+}
+
 RiskFront find_risk_front(const Net& net, const FrontOptions& options) {
     // The planner reaches nets far larger than the search does, and may settle the question alone.
     PlanResult quick = find_plan(net, {.max_states = options.max_states,
@@ -228,14 +230,15 @@ RiskFront find_risk_front(const Net& net, const FrontOptions& options) {
     }
     if (quick.lower_bound >= kNever) return {{}, 0, kNever, quick.expanded};
 
-    RiskFront front = FrontSearch(net, options, 1).run();
+    const Net foreseeing = foreseeing_net(net);
+    RiskFront front = FrontSearch(foreseeing, options, 1).run();
     front.expanded += quick.expanded;
     if (front.limit.empty()) return front;
     if (!found.empty()) front.lower_bound = std::max(front.lower_bound, quick.lower_bound);
 
     FrontOptions hasty = options;
     hasty.max_expanded = std::min(options.max_expanded, kQuickBudget);
-    RiskFront greedy = FrontSearch(net, hasty, kGreedOfQuickSearch).run();
+    RiskFront greedy = FrontSearch(foreseeing, hasty, kGreedOfQuickSearch).run();
     front.expanded += greedy.expanded;
     front.timed_out = front.timed_out || quick.timed_out || greedy.timed_out;
     std::ranges::move(greedy.plans, std::back_inserter(found));

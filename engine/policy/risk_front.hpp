@@ -6,7 +6,7 @@
 
 namespace tokenrace::core {
 
-/// A plan's exposure is -log P(no uncontrollable transition fires before it ends). For exponential laws that
+/// A plan's exposure is -log P(no random transition fires before it ends). For exponential laws that
 /// is the sum of hazard times wait. It is infinite when the plan enables a transition of unknown law.
 struct ExposedPlan {
     Schedule plan;
@@ -15,6 +15,8 @@ struct ExposedPlan {
 
 [[nodiscard]] double risk_of_exposure(double exposure);
 [[nodiscard]] double exposure_of_risk(double risk);
+/// `plan` must have no awaited step, and no constant may preempt it.
+[[nodiscard]] double exposure_of_plan(const Net& plant, const Schedule& plan);
 
 struct FrontOptions {
     double max_exposure = std::numeric_limits<double>::infinity();

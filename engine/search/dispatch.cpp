@@ -47,8 +47,10 @@ private:
     };
 
     bool is_new(const SearchState& state) {
-        return seen_.insert(packer_.clear().number(state.awaited).marking(state.timed.marking).bytes())
-            .is_new;
+        const SearchSpace& space = expander_->space();
+        packer_.clear().number(state.awaited).marking(state.timed.marking);
+        if (space.foresees()) packer_.clocks(state.timed.clocks, space.quantum());
+        return seen_.insert(packer_.bytes()).is_new;
     }
 
     void push(Firing arrival) {

@@ -2,47 +2,33 @@
 
 #include <fmt/format.h>
 
-#include "engine/search/best_first.hpp"
+#include "engine/net/constants.hpp"
+#include "engine/net/failure_loops.hpp"
 #include "engine/search/dispatch.hpp"
-#include "engine/search/filtered_beam.hpp"
-#include "engine/search/portfolio.hpp"
+#include "engine/search/foreseeing_planner.hpp"
+#include "engine/search/plan_search.hpp"
 #include "engine/search/prospects.hpp"
 
 namespace tokenrace::core {
 namespace {
 
-constexpr std::size_t kMostProspectStates = 100'000;
-/// The count of awaited steps is raised by one this many times at most.
-constexpr std::int64_t kMostRaises = 16;
+/// Work for the plan that counts on as little as it can, before one that counts on more is looked for.
+constexpr std::uint64_t kWorkBeforeAwaiting = 20'000;
 
-/// `net` with those uncontrollable transitions as awaited moves that the state equation lets a plan use,
-/// when it has at most `most_awaited` awaited steps.
-Net awaiting_at_most(const Net& net, Marking marking, std::int64_t most_awaited) {
-    std::vector<TransitionId> all(net.moves().begin(), net.moves().end());
-    std::vector<std::int64_t> awaited(all.size(), 0);
-    all.insert(all.end(), net.uncontrollables().begin(), net.uncontrollables().end());
-    awaited.resize(all.size(), 1);
-    StateEquation fewest(net, all, awaited);
-    std::vector<Role> roles = net.roles();
-    for (const TransitionId t : net.uncontrollables()) {
-        net.fire(t, marking);
-        const std::optional<std::int64_t> others = fewest.minimum(marking);
-        net.unfire(t, marking);
-        roles[t] = others && *others < most_awaited ? Role::awaited : Role::withheld;
-    }
-    return net.with_roles(std::move(roles));
-}
-
-/// Plans with the fewest awaited steps that it can.
+/// Plans a net without constants, with the fewest awaited steps that it can.
 class Planning {
 public:
-    Planning(const Net& net, const TimedState& start, const PlannerOptions& options)
-        : net_(&net), start_(&start), budget_(options) {}
+    Planning(const Net& net, const TimedState& start, std::uint64_t work, const SearchBudget& budget)
+        : net_(&net), start_(&start), most_work_(work), budget_(&budget) {}
 
     PlanResult run() {
-        if (!net_->satisfies_constraints(start_->marking))
-            return no_plan("the initial marking breaks a constraint");
-        if (net_->is_goal(start_->marking)) return {true, {}, 0, true};
+        PlanResult result = with_fewest_awaited();
+        result.expanded = work_;
+        return result;
+    }
+
+private:
+    PlanResult with_fewest_awaited() {
         std::int64_t fewest = 0;
         if (!net_->uncontrollables().empty()) {
             const std::optional<Cost> cost = CostFunction(*net_)(start_->marking);
@@ -62,14 +48,9 @@ public:
         return result;
     }
 
-private:
-    [[nodiscard]] PlanResult no_plan(std::string reason = "the goal cannot be reached") const {
-        return {false, {}, kNever, false, work_, false, std::move(reason)};
-    }
-
     Prospect prospect() {
         if (!prospect_) {
-            Prospects prospects(*net_, std::min(kMostProspectStates, budget_.options().max_states));
+            Prospects prospects(*net_, std::min(kMostProspectStates, budget_->options().max_states));
             prospect_ = prospects.of(start_->marking);
             if (*prospect_ <= Prospect::awaited) way_ = prospects.way_to_goal(start_->marking);
         }
@@ -85,10 +66,9 @@ private:
         std::optional<Net> awaiting;
         if (most_awaited > 0) awaiting = awaiting_at_most(*net_, start_->marking, most_awaited);
         const SearchSpace space(awaiting ? *awaiting : *net_, *start_, most_awaited);
-        const PlannerOptions& options = budget_.options();
-        Expander expander(space, options.planner == Planner::dijkstra ? Heuristic::none : options.heuristic);
+        Expander expander = expander_for(space, budget_->options());
 
-        SearchResult first = dispatch(expander, budget_);
+        SearchResult first = dispatch(expander, *budget_);
         if (!first.has_plan()) {
             if (first.is_settled() || prospect() == Prospect::dead) return std::nullopt;
             if (prospect() != Prospect::unknown) {
@@ -96,63 +76,119 @@ private:
                 first.plan = space.replay(way_);
             }
         }
-        PlanResult result = search(expander, std::move(first));
-        if (!result.found && result.lower_bound >= kNever) return std::nullopt;
+        PlanResult result =
+            search_plan(expander, std::move(first), most_work_ - std::min(work_, most_work_), *budget_);
+        work_ += result.expanded;
+        if (is_out_of_reach(result)) return std::nullopt;
         if (most_awaited > 0) result.optimal = false;
-        return result;
-    }
-
-    PlanResult search(Expander& expander, SearchResult first) {
-        const PlannerOptions& options = budget_.options();
-        const std::uint64_t work = options.max_expanded - std::min(work_, options.max_expanded);
-        if (options.planner == Planner::automatic) {
-            PortfolioOutcome outcome = run_portfolio(expander, std::move(first), work, budget_);
-            return conclude(std::move(outcome.found), outcome.full);
-        }
-        if (options.planner == Planner::beam) {
-            FilteredBeamOutcome outcome = filtered_beam(expander, work, budget_);
-            const bool has_ended = outcome.found.has_plan() || outcome.ran_dry;
-            PlanResult result = conclude(std::move(outcome.found), outcome.full, has_ended);
-            if (outcome.ran_dry) {
-                result.reason =
-                    "every candidate in the beam came to a dead end: raise --beam-global and --beam-local";
-            }
-            return result;
-        }
-        BestFirst best_first(expander, options.max_states, kMaxSearchBytes);
-        SearchResult found = best_first.advance(work, kNever, budget_);
-        found.absorb(std::move(first));
-        return conclude(std::move(found), best_first.is_full());
-    }
-
-    PlanResult conclude(SearchResult found, bool full, bool has_ended = false) {
-        work_ += found.work;
-        PlanResult result;
-        result.found = found.has_plan();
-        result.optimal = result.found && found.is_settled();
-        result.lower_bound = std::min(found.lower_bound, found.ceiling());
-        result.expanded = work_;
-        if (!has_ended && !found.is_settled()) budget_.explain_stop(result, full);
-        result.plan = std::move(found.plan);
         return result;
     }
 
     const Net* net_;
     const TimedState* start_;
-    SearchBudget budget_;
+    std::uint64_t most_work_;
+    const SearchBudget* budget_;
     std::uint64_t work_ = 0;
     std::optional<Prospect> prospect_;
     std::vector<TransitionId> way_;
 };
 
+/// `net` with its constants foreseen, and without the failures that only ever hold work up.
+Net undisturbed_net(const Net& net, MarkingView start) {
+    std::vector<Role> roles = net.roles();
+    for (const FailureLoop& loop : find_failure_loops(net)) {
+        roles[loop.failure] = Role::absent;
+        if (start[loop.down] == 0) roles[loop.repair] = Role::absent;
+    }
+    return foreseeing_net(net.with_roles(std::move(roles)));
+}
+
+/// The plan that counts on as few random firings as will do.
+PlanResult sparing_plan(const Net& net, const TimedState& start, std::uint64_t work, const SearchBudget& budget) {
+    if (has_constants(net)) {
+        if (const Net calm = undisturbed_net(net, start.marking); has_constants(calm)) {
+            const bool omits_chance = calm.present().size() < net.present().size();
+            return plan_around_constants(calm, start, omits_chance, work, budget);
+        }
+    }
+    return Planning(net, start, work, budget).run();
+}
+
+/// The net in which a plan may count on every draw, and every random firing that has a mean. Nothing when
+/// that adds no step.
+std::optional<Net> hopeful_net(const Net& net, MarkingView start) {
+    if (net.uncontrollables().empty()) return std::nullopt;
+    const Net calm = undisturbed_net(net, start);
+    std::vector<Role> roles = calm.roles();
+    for (const TransitionId t : calm.uncontrollables()) {
+        if (roles[t] != Role::unknown) roles[t] = Role::awaited;
+    }
+    if (std::ranges::count(roles, Role::awaited) == 0 && std::ranges::count(roles, Role::constant) < 2)
+        return std::nullopt;
+    return calm.with_roles(std::move(roles));
+}
+
+/// Nothing when it finds none shorter than `rival`. Adds its work to `spent`.
+std::optional<PlanResult> shorter_by_awaiting(const Net& hopeful, const TimedState& start, const Schedule& rival,
+                                              std::uint64_t work, const SearchBudget& budget,
+                                              std::uint64_t& spent) {
+    const SearchSpace space(hopeful, start, kAnyAwaited, budget.options().memory);
+    Expander expander = expander_for(space, budget.options());
+    if (expander.time_left()(space.start().timed) >= makespan(rival)) return std::nullopt;
+    SearchResult first{rival};
+    first.absorb({dispatch(expander, budget).plan});
+    PlanResult result = search_plan(expander, std::move(first), work, budget);
+    spent += result.expanded;
+    if (!result.found || makespan(result.plan) >= makespan(rival)) return std::nullopt;
+    result.optimal = false;
+    return result;
+}
+
 }  // namespace
 
 PlanResult find_plan(const Net& net, const TimedState& start, const PlannerOptions& options) {
-    return Planning(net, start, options).run();
+    if (!net.satisfies_constraints(start.marking)) return no_plan("the initial marking breaks a constraint");
+    if (net.is_goal(start.marking)) return {true, {}, 0, true};
+    const SearchBudget budget(options);
+    const std::uint64_t work = options.max_expanded;
+    const std::optional<Net> hopeful = options.await ? hopeful_net(net, start.marking) : std::nullopt;
+    if (!hopeful) return sparing_plan(net, start, work, budget);
+
+    PlanResult sparing = sparing_plan(net, start, std::min(work / 2, kWorkBeforeAwaiting), budget);
+    std::uint64_t spent = sparing.expanded;
+    const auto work_left = [&] { return work - std::min(spent, work); };
+    std::optional<PlanResult> shorter;
+    if (sparing.found) shorter = shorter_by_awaiting(*hopeful, start, sparing.plan, work_left(), budget, spent);
+    if (shorter) {
+        sparing = std::move(*shorter);
+    } else if (spent > 0 && !sparing.reason.empty() && !is_out_of_reach(sparing)) {
+        PlanResult again = sparing_plan(net, start, work_left(), budget);
+        spent += again.expanded;
+        if (sparing.found && (!again.found || makespan(again.plan) > makespan(sparing.plan))) {
+            budget.explain_stop(sparing, false);
+        } else {
+            sparing = std::move(again);
+        }
+    }
+    sparing.expanded = spent;
+    return sparing;
 }
 
 PlanResult find_plan(const Net& net, const PlannerOptions& options) {
     return find_plan(net, fresh_state(net, net.initial_marking()), options);
+}
+
+std::optional<Schedule> find_awaiting_plan(const Net& net, const Schedule& rival, std::uint64_t work,
+                                           std::size_t max_states) {
+    const std::optional<Net> hopeful = hopeful_net(net, net.initial_marking());
+    if (!hopeful) return std::nullopt;
+    const TimedState start = fresh_state(net, net.initial_marking());
+    const SearchBudget budget({.max_states = max_states});
+    std::uint64_t spent = 0;
+    std::optional<PlanResult> shorter = shorter_by_awaiting(*hopeful, start, rival, work, budget, spent);
+    if (!shorter || count_awaited_steps(net, shorter->plan) <= count_awaited_steps(net, rival))
+        return std::nullopt;
+    return std::move(shorter->plan);
 }
 
 }  // namespace tokenrace::core

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <optional>
 
 #include "engine/bounds/time_left.hpp"
 #include "engine/net/plan.hpp"
@@ -29,9 +30,13 @@ struct PlannerOptions {
     /// Use every thread of the task arena, for the same result. Leave it off inside a simulation.
     bool parallel = false;
     BeamFilters beam;
+    /// Count on random firings at their mean delays wherever that is shorter, and not only where it is needed.
+    bool await = false;
+    Memory memory = Memory::keep;  ///< What the firing of a constant does to the controllable clocks.
 };
 
 /// A plan from `start`, a state of `net`, with times counted from there. `net` must have a marking goal.
+/// Constants are steps of the plan, at the times when they are due; their clocks start with the plan.
 /// Where the goal needs the plant's help, the plan has as few awaited steps as were found to do, each a full
 /// mean delay after `start` or after its enabling; it is then never called optimal.
 /// When the goal is proved out of reach, `lower_bound` is kNever. Safe to call from many threads.
@@ -39,5 +44,10 @@ struct PlannerOptions {
 
 /// From the initial marking.
 [[nodiscard]] PlanResult find_plan(const Net& net, const PlannerOptions& options);
+
+/// A plan from the initial marking that is shorter than `rival` and counts on more random firings, if a
+/// search of `work` expansions finds one.
+[[nodiscard]] std::optional<Schedule> find_awaiting_plan(const Net& net, const Schedule& rival,
+                                                         std::uint64_t work, std::size_t max_states);
 
 }  // namespace tokenrace::core

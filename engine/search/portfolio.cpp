@@ -3,6 +3,7 @@
 #include <array>
 
 #include "engine/search/best_first.hpp"
+#include "engine/search/cyclic_search.hpp"
 #include "engine/search/layered_beam.hpp"
 #include "engine/search/sequencing/sequencer.hpp"
 
@@ -26,6 +27,10 @@ public:
           best_first_(expander, std::max<std::size_t>(1, budget.options().max_states / 2),
                       kMaxSearchBytes / 2) {
         best_.absorb({{}, expander.time_left()(expander.space().start().timed)});
+        if (!expander.space().foresees() || best_.is_settled()) return;
+        cyclic_.emplace(expander, CyclicShape{.max_states = budget.options().max_states / 4,
+                                              .max_bytes = kMaxSearchBytes / 4});
+        cyclic_->restart(expander.space().start().timed);
     }
 
     PortfolioOutcome run(std::uint64_t work) {
@@ -40,7 +45,7 @@ private:
     /// A plan from another search may have other routes, which the sequencer cannot change by itself.
     void start_sequencer() {
         sequenced_from_ = best_.ceiling();
-        if (sequencer_ && sequencer_->is_exact()) return;
+        if (expander_->space().foresees() || (sequencer_ && sequencer_->is_exact())) return;
         sequencer_ = Sequencer::from_plan(expander_->space(), best_.plan);
     }
 
@@ -70,6 +75,15 @@ private:
                 });
             }
         }
+        if (cyclic_ && !cyclic_->is_full()) {
+            searches.emplace_back([&](std::uint64_t work) {
+                const std::uint64_t done =
+                    cyclic_->advance(std::min(work, 2 * size), ceiling, [&] { return budget_->must_stop(); });
+                SearchResult found{cyclic_->way().firings, 0, done};
+                if (cyclic_->is_exhausted()) found.lower_bound = std::min(ceiling, found.ceiling());
+                return found;
+            });
+        }
         if (searches.empty()) return false;
 
         std::vector<SearchResult> results(searches.size());
@@ -95,6 +109,7 @@ private:
     std::uint64_t layers_;
     std::uint64_t width_ = 1;
     BestFirst best_first_;
+    std::optional<CyclicSearch> cyclic_;  // gets past long runs of constants, where the beams give up
     std::unique_ptr<Sequencer> sequencer_;
     Time sequenced_from_ = kNever;  // the shortest plan that the sequencer knows
 };

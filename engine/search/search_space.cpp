@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "engine/net/constants.hpp"
+
 namespace tokenrace::core {
 namespace {
 
@@ -18,14 +20,26 @@ TimedState with_clocks_of(const Net& net, const TimedState& given) {
 
 }  // namespace
 
-SearchSpace::SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited)
-    : structure_(std::make_shared<const NetStructure>(net, start.marking)),
+std::vector<std::int64_t> awaited_flags(const Net& net) {
+    const std::vector<bool> is_branch = find_chance_branches(net);
+    std::vector<std::int64_t> flags(net.transition_count());
+    for (const TransitionId t : net.moves()) flags[t] = net.role(t) == Role::awaited || is_branch[t] ? 1 : 0;
+    return flags;
+}
+
+SearchSpace::SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited, Memory memory,
+                         std::shared_ptr<const NetStructure> structure)
+    : net_(&net),
+      memory_(memory),
+      structure_(structure ? std::move(structure) : std::make_shared<const NetStructure>(net, start.marking)),
+      foresees_(std::ranges::any_of(structure_->moves(),
+                                    [&](TransitionId t) { return net.role(t) == Role::constant; })),
       start_{with_clocks_of(net, start), 0, {}},
       most_awaited_(most_awaited),
       quantum_(net.quantum()),
       kinds_(net.transition_count(), Kind::other) {
     for (const Clock& clock : start_.timed.clocks) quantum_ = std::gcd(quantum_, clock.remaining);
-    classify_moves();
+    if (!foresees_) classify_moves();
 }
 
 void SearchSpace::classify_moves() {
@@ -76,14 +90,18 @@ Expander::Expander(const SearchSpace& space, Heuristic heuristic)
       time_left_(space.structure(), heuristic),
       firings_left_(core::firings_left(*space.structure())),
       touched_(space.net().place_count()) {
-    if (space.most_awaited() == 0) return;
-    std::vector<std::int64_t> is_awaited;
-    for (const Role role : space.net().roles()) is_awaited.push_back(role == Role::awaited ? 1 : 0);
-    awaited_left_.emplace(WorkLeft::reaching(*space.structure(), is_awaited, space.most_awaited()));
+    if (space.foresees()) urgent_.emplace(space.net(), space.memory());
+    if (space.most_awaited() == 0 || space.most_awaited() == kAnyAwaited) return;
+    awaited_left_.emplace(
+        WorkLeft::reaching(*space.structure(), awaited_flags(space.net()), space.most_awaited()));
 }
 
 // Some shortest plan fires a forced move before any move that is due no sooner.
 std::span<const Offer> Expander::offers(const SearchState& state, Moves moves) {
+    if (urgent_) {
+        urgent_->list_offers(state.timed, offers_);
+        return offers_;
+    }
     offered_ = moves;
     offers_.clear();
     Offer forced{kNever, kNoTransition};
@@ -103,12 +121,16 @@ std::span<const Offer> Expander::offers(const SearchState& state, Moves moves) {
 
 bool Expander::step(const SearchState& from, std::size_t index, SearchState& to) {
     const Net& net = space_->net();
-    const auto [wait, t] = offers_[index];
-    calendar_.fire(from.timed, t, wait, to.timed);
+    const auto [wait, t, is_drawn] = offers_[index];
+    if (urgent_) {
+        urgent_->fire(from.timed, t, wait, to.timed);
+    } else {
+        calendar_.fire(from.timed, t, wait, to.timed);
+    }
     if (!net.satisfies_constraints(to.timed.marking)) return false;
     to.awaited = from.awaited;
-    if (net.role(t) == Role::awaited &&
-        ++to.awaited + (*awaited_left_)(to.timed.marking) > space_->most_awaited()) {
+    if ((is_drawn || net.role(t) == Role::awaited) && space_->most_awaited() != kAnyAwaited &&
+        (!awaited_left_ || ++to.awaited + (*awaited_left_)(to.timed.marking) > space_->most_awaited())) {
         return false;
     }
     to.asleep.clear();

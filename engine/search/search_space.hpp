@@ -7,6 +7,7 @@
 #include "engine/bounds/time_left.hpp"
 #include "engine/bounds/work_left.hpp"
 #include "engine/net/plan.hpp"
+#include "engine/net/urgent_calendar.hpp"
 
 namespace tokenrace::core {
 
@@ -18,19 +19,26 @@ struct SearchState {
     std::vector<TransitionId> asleep;
 };
 
-struct Offer {
-    Time wait = 0;
-    TransitionId move = 0;
-    friend auto operator<=>(const Offer&, const Offer&) = default;
-};
+/// As a limit on awaited firings: there is none, and they are not counted.
+inline constexpr std::int64_t kAnyAwaited = std::numeric_limits<std::int64_t>::max();
+
+/// By transition: 1 when each of its firings is awaited, as an awaited move or a chance branch; else 0.
+[[nodiscard]] std::vector<std::int64_t> awaited_flags(const Net& net);
 
 /// A net, a start, and the most awaited firings that a plan may have. Immutable.
 class SearchSpace {
 public:
     /// `net` must outlive this. Its moves that have no clocks in `start` get new ones.
-    SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited);
+    /// `memory` counts only where the space foresees. `structure`, if given, is that of a net with the same
+    /// moves or more.
+    SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited, Memory memory = Memory::keep,
+                std::shared_ptr<const NetStructure> structure = nullptr);
 
-    [[nodiscard]] const Net& net() const { return structure_->net(); }
+    [[nodiscard]] const Net& net() const { return *net_; }
+    [[nodiscard]] Memory memory() const { return memory_; }
+    /// Whether a constant can fire. To be early can then do harm, as when it starts a timeout, so no move is
+    /// forced or asleep, and a state dominates only its equals.
+    [[nodiscard]] bool foresees() const { return foresees_; }
     [[nodiscard]] const std::shared_ptr<const NetStructure>& structure() const { return structure_; }
     [[nodiscard]] const SearchState& start() const { return start_; }
     [[nodiscard]] std::int64_t most_awaited() const { return most_awaited_; }
@@ -43,6 +51,7 @@ public:
     [[nodiscard]] bool is_forced(TransitionId t) const { return kinds_[t] == Kind::forced; }
 
     /// Fires `sequence` from the start, each move as early as the order allows, until the goal holds.
+    /// The space must not foresee.
     /// Empty when a step is not enabled, breaks a constraint, or the goal never holds.
     [[nodiscard]] Schedule replay(std::span<const TransitionId> sequence) const;
 
@@ -51,7 +60,10 @@ private:
 
     void classify_moves();
 
+    const Net* net_;
+    Memory memory_;
     std::shared_ptr<const NetStructure> structure_;
+    bool foresees_;
     SearchState start_;
     std::int64_t most_awaited_;
     Time quantum_;
@@ -83,6 +95,7 @@ private:
 
     const SearchSpace* space_;
     Calendar calendar_;
+    std::optional<UrgentCalendar> urgent_;  // takes its place where the space foresees
     TimeLeft time_left_;
     WorkLeft firings_left_;
     std::optional<WorkLeft> awaited_left_;

@@ -25,10 +25,16 @@ bool is_ahead(const SearchState& a, Time a_time, const SearchState& b, Time b_ti
 
 }  // namespace
 
+ByteView StateArchive::key_of(const SearchState& state) {
+    packer_.clear().number(state.awaited).marking(state.timed.marking);
+    if (space_->foresees()) packer_.clocks(state.timed.clocks, space_->quantum());
+    return packer_.bytes();
+}
+
 bool StateArchive::dominates(const SearchState& state, Time time) {
     outdone_.clear();
     tested_marking_ =
-        markings_.find(packer_.clear().number(state.awaited).marking(state.timed.marking).bytes());
+        markings_.find(key_of(state));
     if (tested_marking_ == kNoState) return false;
     for (StateId* link = &first_[tested_marking_]; *link != kNoState;) {
         Node& node = nodes_[*link];
@@ -47,7 +53,7 @@ bool StateArchive::dominates(const SearchState& state, Time time) {
 StateId StateArchive::add(const SearchState& state, const Arrival& arrival) {
     if (tested_marking_ == kNoState) {
         tested_marking_ =
-            markings_.insert(packer_.clear().number(state.awaited).marking(state.timed.marking).bytes()).id;
+            markings_.insert(key_of(state)).id;
         first_.push_back(kNoState);
     }
     for (const StateId id : outdone_) nodes_[id].retired = true;

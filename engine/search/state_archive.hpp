@@ -9,6 +9,7 @@ namespace tokenrace::core {
 ///
 /// A state dominates another of the same marking and awaited count when it was reached no later, each of
 /// its clocks runs out no later, and it has no other sleepers. Every plan from the other then works from it.
+/// Where the space foresees constants, the clocks must be equal too.
 class StateArchive {
 public:
     struct Arrival {
@@ -41,6 +42,8 @@ private:
         bool retired = false;
     };
 
+    /// Only states with equal keys are compared.
+    [[nodiscard]] ByteView key_of(const SearchState& state);
     void load_calendar(const Node& node, SearchState& state) const;
 
     const SearchSpace* space_;

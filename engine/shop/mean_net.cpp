@@ -7,6 +7,7 @@
 
 #include "engine/bounds/integer_program.hpp"
 #include "engine/net/law.hpp"
+#include "engine/net/survival.hpp"
 #include "engine/shop/restart_time.hpp"
 #include "engine/support/interrupt.hpp"
 
@@ -66,7 +67,10 @@ public:
             if (calm_.role(t) == Role::absent) {
                 timing = {Law::exponential, {0}};
             } else if (delays[t] != mean_of(timing)) {
-                timing = {timing.law == Law::delay ? Law::delay : Law::constant, {delays[t]}};
+                // A random wait stays random, so that no plan takes it for certain.
+                timing = !has_fixed_length(timing)  ? Timing{Law::exponential, {1 / delays[t]}}
+                         : timing.law == Law::delay ? Timing{Law::delay, {delays[t]}}
+                                                    : Timing{Law::constant, {delays[t]}};
             }
         }
         return {compiled(std::move(model)), std::move(delays), std::move(loops_), std::move(caveats_)};

@@ -1,6 +1,7 @@
 #include "tests/support/random_net.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 #include <random>
 
 #include "tests/reference/plain_net.hpp"
@@ -17,7 +18,7 @@ public:
             Model model;
             for (int p = 0; p < shape_.places; ++p) model.add_place("p" + std::to_string(p));
             for (int i = 0; i < shape_.tokens; ++i) ++model.places[below((shape_.places + 1) / 2)].tokens;
-            for (int t = 0; t < shape_.controllable + shape_.exponential + shape_.drawn; ++t) {
+            for (int t = 0; t < shape_.controllable + shape_.constants + shape_.exponential + shape_.drawn; ++t) {
                 model.add_transition(transition(t));
             }
             if (choose_goal(model)) return model;
@@ -46,7 +47,8 @@ private:
         if (index < shape_.controllable) {
             return {Law::delay, {static_cast<double>(shape_.zero_delays ? below(5) : 1 + below(4))}};
         }
-        if (index < shape_.controllable + shape_.exponential)
+        if (index < shape_.controllable + shape_.constants) return {Law::constant, {1.0 * below(6)}};
+        if (index < shape_.controllable + shape_.constants + shape_.exponential)
             return {Law::exponential, {0.05 * (1 + below(10))}};
         const std::array<Timing, 3> laws{
             {{Law::uniform, {1, 6}}, {Law::weibull, {1.5, 5}}, {Law::constant, {1.0 + below(4)}}}};
@@ -73,7 +75,7 @@ private:
         Tokens most = start[watched];
         for (int steps = 3 + below(8); steps > 0; --steps) {
             std::vector<TransitionId> enabled;
-            for (int t = 0; t < shape_.controllable; ++t) {
+            for (int t = 0; t < shape_.controllable + shape_.constants; ++t) {
                 if (plain_degree(model.transitions[t], state.marking) > 0) enabled.push_back(t);
             }
             if (enabled.empty()) break;
@@ -95,6 +97,11 @@ private:
 };
 
 }  // namespace
+
+std::uint64_t scaled_cases(std::uint64_t usual) {
+    const char* scale = std::getenv("TOKENRACE_TEST_SCALE");
+    return usual * (scale == nullptr ? 1 : std::stoull(scale));
+}
 
 Model random_model(std::uint64_t seed, const RandomNetShape& shape) {
     return RandomNetMaker(seed, shape).make();

@@ -16,7 +16,11 @@ struct RandomNetShape {
     bool side_arcs = true;     ///< Read and inhibitor arcs, server caps, weights and priorities.
     bool zero_delays = true;
     bool constraints = false;
+    int constants = 0;  ///< The walk to the goal fires these too, and ignores when they are due.
 };
+
+/// TOKENRACE_TEST_SCALE multiplies the number of random cases, for a long run by hand.
+[[nodiscard]] std::uint64_t scaled_cases(std::uint64_t usual);
 
 /// The same model for the same seed. Delays are whole numbers up to 4. The goal, exact or a lower bound,
 /// is taken from a walk of controllable firings, so the initial marking is legal.

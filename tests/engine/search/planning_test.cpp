@@ -1,6 +1,5 @@
 // The bounds and the planners against brute force on the plain rules.
 #include <cmath>
-#include <cstdlib>
 
 #include "engine/bounds/jobs.hpp"
 #include "engine/search/planner.hpp"
@@ -19,12 +18,6 @@ namespace {
 
 constexpr std::array kHeuristics{Heuristic::path, Heuristic::tree, Heuristic::load, Heuristic::best};
 constexpr std::size_t kMostPlainStates = 1500;
-
-/// TOKENRACE_TEST_SCALE multiplies the number of random cases, for a long run by hand.
-std::uint64_t scaled_cases(std::uint64_t usual) {
-    const char* scale = std::getenv("TOKENRACE_TEST_SCALE");
-    return usual * (scale == nullptr ? 1 : std::stoull(scale));
-}
 
 Model assorted_model(std::uint64_t seed) {
     switch (seed % 6) {
