@@ -60,6 +60,12 @@ double least_length(const Timing& timing) {
     return timing.law == Law::uniform || timing.law == Law::triangular ? timing.parameters[0] : 0;
 }
 
+double greatest_length(const Timing& timing) {
+    if (has_fixed_length(timing)) return mean_of(timing);
+    if (timing.law == Law::uniform) return timing.parameters[1];
+    return timing.law == Law::triangular ? timing.parameters[2] : std::numeric_limits<double>::infinity();
+}
+
 double cumulative_hazard(const Timing& timing, double age) {
     if (age <= 0) return 0;
     const auto [a, b, c] = timing.parameters;

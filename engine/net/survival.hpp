@@ -14,6 +14,8 @@ void require_known_laws(const Net& net, std::string_view user);
 
 /// No clock of this law runs out sooner.
 [[nodiscard]] double least_length(const Timing& timing);
+/// No clock of this law lasts longer. Infinite for most laws.
+[[nodiscard]] double greatest_length(const Timing& timing);
 
 /// -log P(a clock lasts longer than `age`), in the model's time unit. Infinite past the law's support.
 /// The law must have spread, and must not be `unknown`.

@@ -72,8 +72,8 @@ double median_delay(const Net& net) {
 
 }  // namespace
 
-GridPolicy::GridPolicy(const Net& net, Memory memory, Time step)
-    : process_(net, memory, step),
+GridPolicy::GridPolicy(const Net& net, Memory memory, Time step, GridKind kind)
+    : process_(net, memory, step, kind),
       values_(process_.graph()),
       rarity_cost_(kRarityInDelays * median_delay(net)) {}
 
@@ -99,6 +99,10 @@ bool GridPolicy::solve(TimeLeft& floor, std::size_t max_states, std::size_t firs
     return true;
 } catch (const TimedProcess::StateLimit&) {
     return false;
+}
+
+double GridPolicy::deviation() {
+    return std::sqrt(std::fmax(values_.mean_square(root_) / start().reach - std::pow(start().duration(), 2), 0));
 }
 
 /// Walks from the start through the unsettled nodes, and expands the open ones that it comes to.

@@ -12,10 +12,17 @@ namespace tokenrace::core {
 class GridPolicy {
 public:
     /// `net` must outlive this.
-    GridPolicy(const Net& net, Memory memory, Time step);
+    GridPolicy(const Net& net, Memory memory, Time step, GridKind kind);
 
     /// False when it would take more than `max_states`. `first_round` is how many to store before solving.
     [[nodiscard]] bool solve(TimeLeft& floor, std::size_t max_states, std::size_t first_round);
+
+    /// As `TimedProcess::is_harmless`.
+    [[nodiscard]] bool is_harmless() {
+        return process_.is_harmless([&](NodeId node) { return values_[node].reach; });
+    }
+    /// The standard deviation of the durations that reach the goal, without the spread within one wait.
+    [[nodiscard]] double deviation();
 
     [[nodiscard]] const TimedProcess& process() const { return process_; }
     [[nodiscard]] const Valuation& values() const { return values_; }

@@ -13,10 +13,11 @@ public:
         : net_(&net),
           policy_(std::move(policy)),
           stand_in_(std::move(stand_in)),
-          step_(policy_->process().step()) {}
+          step_(policy_->process().grid().step()) {}
 
     Decision decide(const Situation& situation, Notes& notes) override {
-        const NodeId node = nearest_node(situation);
+        const bool has_regions = policy_->process().grid().kind() == GridKind::regions;
+        const NodeId node = has_regions ? region_node(situation) : nearest_node(situation);
         if (node == kNoNode) {
             Decision guess = stand_in_->decide(situation, notes);
             guess.guessed = true;
@@ -51,7 +52,7 @@ private:
         merge_equal_clocks(rounded_.timed.clocks);
         rounded_.ages.assign(situation.ages.begin(), situation.ages.end());
         for (ClockAge& clock : rounded_.ages) clock.age = -rounded(-clock.age);
-        policy_->process().cap_ages(rounded_);
+        policy_->process().grid().settle(rounded_);
         return policy_->process().find(rounded_, packer_);
     }
 
@@ -62,6 +63,15 @@ private:
         const NodeValue& value = policy_->values()[node];
         if (value.reach == 0) return 3;
         return graph.kind(node) == DecisionKind::chance ? 2 : value.settled ? 0 : 1;
+    }
+
+    /// Leaves the node's state in `rounded_`. kNoNode when the plant's region was not expanded.
+    NodeId region_node(const Situation& situation) {
+        rounded_.timed = situation.state;
+        rounded_.ages.assign(situation.ages.begin(), situation.ages.end());
+        policy_->process().grid().settle(rounded_);
+        const NodeId node = policy_->process().find(rounded_, packer_);
+        return doubt_in(node) == kUseless ? kNoNode : node;
     }
 
     /// Leaves the node's state in `rounded_`. kNoNode when no grid state around the plant's was expanded.

@@ -1,36 +1,22 @@
 #include "engine/policy/timed_process.hpp"
 
 #include <array>
-#include <bit>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
-#include "engine/net/survival.hpp"
+#include "engine/net/constants.hpp"
 #include "engine/support/interrupt.hpp"
 #include "engine/support/limits.hpp"
 
 namespace tokenrace::core {
 namespace {
 
-constexpr double kHazardOfOldestAge = 14;  // under one clock in a million gets older
 constexpr double kCertainHazard = 700;     // stands for infinity where hazards are compared
 constexpr int kSlicesOfStep = 8;           // for integrating the hazard of a drawn law
 
 /// Mean time of a firing within a wait of total `hazard`, as a share of that wait.
 double mean_share(double hazard) {
     return hazard < 1e-4 ? 0.5 - hazard / 12 : 1 / hazard - 1 / std::expm1(hazard);
-}
-
-Time oldest_age(const AgedCalendar& calendar, TransitionId t, Time step) {
-    Time young = 0;
-    Time old = kNever / step;
-    while (old - young > 1) {
-        const Time middle = std::midpoint(young, old);
-        const double hazard = calendar.hazard_over({t, 0}, 0, static_cast<double>(middle * step));
-        (hazard < kHazardOfOldestAge ? young : old) = middle;
-    }
-    return old * step;
 }
 
 }  // namespace
@@ -45,33 +31,8 @@ void list_options(const Net& net, const TimedState& state, std::vector<Option>& 
     if (net.any_enabled(net.uncontrollables(), state.marking)) add(kNoTransition, kNever);
 }
 
-Time coarsest_step(const Net& net) {
-    Time step = 0;
-    Time shortest_mean = kNever;
-    for (const TransitionId t : net.present()) {
-        if (net.role(t) == Role::withheld || net.role(t) == Role::exponential) continue;
-        if (net.is_move(t) || has_fixed_length(net.model().transitions[t].timing)) {
-            step = std::gcd(step, net.delay(t));
-        } else {
-            shortest_mean = std::min(shortest_mean, std::max<Time>(net.delay(t), 1));
-        }
-    }
-    if (step == 0) step = static_cast<Time>(std::bit_floor(static_cast<std::uint64_t>(shortest_mean)));
-    while (step > shortest_mean && step % 2 == 0) step /= 2;
-    return step;
-}
-
-TimedProcess::TimedProcess(const Net& net, Memory memory, Time step)
-    : net_(&net),
-      step_(step),
-      calendar_(net, memory),
-      prospects_(net, kDefaultMaxStates),
-      oldest_(net.transition_count(), kNever) {
-    for (const TransitionId t : net.uncontrollables()) {
-        if (net.role(t) != Role::drawn) continue;
-        oldest_[t] = calendar_.is_punctual(t) ? net.delay(t) : oldest_age(calendar_, t, step);
-    }
-}
+TimedProcess::TimedProcess(const Net& net, Memory memory, Time step, GridKind kind)
+    : net_(&net), calendar_(net, memory), grid_(net, calendar_, step, kind), prospects_(net, kDefaultMaxStates) {}
 
 NodeId TimedProcess::start(TimeLeft& floor) {
     floor_ = &floor;
@@ -80,12 +41,29 @@ NodeId TimedProcess::start(TimeLeft& floor) {
 }
 
 NodeId TimedProcess::find(const AgedState& state, Packer& packer) const {
-    const StateId id = states_.find(pack_aged(state, step_, packer));
+    const StateId id = states_.find(pack_aged(state, grid_.quantum(), packer));
     return id == kNoState ? kNoNode : nodes_[id].decision;
 }
 
-void TimedProcess::cap_ages(AgedState& state) const {
-    for (ClockAge& clock : state.ages) clock.age = std::min(clock.age, oldest_[clock.transition]);
+Verdict TimedProcess::reaches_goal(StateId id) {
+    unpack_aged(states_[id], *net_, grid_.quantum(), present_);
+    return prospects_.aided().reaches_goal(present_.timed.marking, Effort::glance);
+}
+
+bool TimedProcess::is_harmless(const std::function<double(NodeId)>& reach) {
+    const auto may_lose = [&](const Edge& edge) {
+        return reach(edge.target) < 1 || (graph_.kind(edge.target) == DecisionKind::open &&
+                                          reaches_goal(state_of_node_[edge.target]) != Verdict::yes);
+    };
+    for (StateId id = 0; id < nodes_.size(); ++id) {
+        throw_if_interrupted();
+        const Nodes& here = nodes_[id];
+        const bool is_at_risk =
+            (here.decision != kNoNode && reach(here.decision) < 1) ||
+            (here.interruption != kNoNode && std::ranges::any_of(graph_.edges(here.interruption), may_lose));
+        if (is_at_risk && reaches_goal(id) != Verdict::no) return false;
+    }
+    return true;
 }
 
 std::size_t TimedProcess::bytes_used() const {
@@ -94,7 +72,7 @@ std::size_t TimedProcess::bytes_used() const {
 }
 
 StateId TimedProcess::intern(const AgedState& state) {
-    const auto [id, is_new] = states_.insert(pack_aged(state, step_, packer_));
+    const auto [id, is_new] = states_.insert(pack_aged(state, grid_.quantum(), packer_));
     if (is_new) nodes_.emplace_back();
     if (states_.exceeds(max_states) || graph_.bytes_used() > kMaxSearchBytes) throw StateLimit();
     return id;
@@ -103,7 +81,7 @@ StateId TimedProcess::intern(const AgedState& state) {
 NodeId TimedProcess::decision_node(AgedState& state) {
     if (!net_->satisfies_constraints(state.timed.marking)) return kDeadNode;
     if (net_->is_goal(state.timed.marking)) return kGoalNode;
-    cap_ages(state);
+    grid_.settle(state);
     const StateId id = intern(state);
     NodeId& node = nodes_[id].decision;
     if (node != kNoNode) return node;
@@ -125,7 +103,7 @@ NodeId TimedProcess::after_firing(const AgedState& state, TransitionId t, Time w
 void TimedProcess::expand(NodeId node, TimeLeft& floor) {
     floor_ = &floor;
     const StateId id = state_of_node_[node];
-    unpack_aged(states_[id], *net_, step_, present_);
+    unpack_aged(states_[id], *net_, grid_.quantum(), present_);
     if (calendar_.next_punctual(present_) == 0) return draw_due_clock(node, present_);
 
     list_options(*net_, present_.timed, options_);
@@ -149,13 +127,9 @@ void TimedProcess::draw_due_clock(NodeId node, const AgedState& state) {
         if (calendar_.is_punctual(t) && age >= net_->delay(t) && (due.empty() || due.back() != t))
             due.push_back(t);
     }
-    const std::vector<Transition>& transitions = net_->model().transitions;
-    const auto priority = [&](TransitionId t) { return transitions[t].priority; };
-    const int highest = priority(std::ranges::max(due, {}, priority));
-    std::erase_if(due, [&](TransitionId t) { return priority(t) < highest; });
-    const auto weight = [&](TransitionId t) { return transitions[t].weight; };
-    const bool is_weighted = weight(std::ranges::max(due, {}, weight)) > 0;
-    if (is_weighted) std::erase_if(due, [&](TransitionId t) { return weight(t) == 0; });
+    keep_contenders(*net_, due);
+    const auto weight = [&](TransitionId t) { return net_->model().transitions[t].weight; };
+    const bool is_weighted = weight(due.front()) > 0;
     double total = 0;
     for (const TransitionId t : due) total += is_weighted ? weight(t) : 1;
     chances_.clear();
@@ -175,18 +149,18 @@ NodeId& TimedProcess::commitment(StateId id, const Option& option) {
     return commitments_[first + option.slot];
 }
 
-/// The chance node of holding to `option` from `state` on. It leads to that of the state one step later, so
+/// The chance node of holding to `option` from `state` on. It leads to that of the state one gap later, so
 /// a long wait is a chain, which the states along it share.
 NodeId TimedProcess::commit(StateId id, const AgedState& state, const Option& option) {
     if (const NodeId known = commitment(id, option); known != kNoNode) return known;
     const NodeId first = commitment(id, option) = graph_.add_node();
     waiting_ = state;
-    Time left = option.wait;
+    const auto left = [&] { return waiting_.timed.wait_for(option.transition); };
     for (NodeId node = first; node != kNoNode;) {
         throw_if_interrupted();
         if (nodes_[id].interruption == kNoNode) assess_threats(id, waiting_);
         const Nodes here = nodes_[id];
-        const Time wait = here.is_gridded ? step_ : std::min(left, calendar_.next_punctual(waiting_));
+        const Time wait = here.is_gridded ? grid_.gap(waiting_).length : std::min(left(), calendar_.next_punctual(waiting_));
         Branch calm{here.survival, net_->scale().units(wait)};
         Branch disturbed{1 - here.survival, 0};
         if (const double rate = net_->hazard(waiting_.timed.marking); !here.is_gridded && wait == kNever) {
@@ -202,12 +176,11 @@ NodeId TimedProcess::commit(StateId id, const AgedState& state, const Option& op
         NodeId next_in_chain = kNoNode;
         if (calm.probability > 0) {
             let_pass(wait, waiting_);
-            cap_ages(waiting_);
-            if (left != kNever) left -= wait;
+            grid_.settle(waiting_);
             NodeId next = kNoNode;
             if (calendar_.next_punctual(waiting_) == 0) {
                 next = decision_node(waiting_);
-            } else if (left == 0) {
+            } else if (left() == 0) {
                 next = after_firing(waiting_, option.transition, 0);
             } else {
                 id = intern(waiting_);
@@ -235,15 +208,22 @@ void TimedProcess::assess_threats(StateId id, const AgedState& state) {
         rank = i > 0 && state.ages[i - 1].transition == clock.transition ? rank + 1 : 0;
         if (!calendar_.is_punctual(clock.transition)) threats_.push_back({clock.transition, rank, &clock});
     }
-    if (firing_time_matters(state)) {
+    const TimeGrid::Gap gap = grid_.gap(state);
+    const bool is_gridded = std::ranges::any_of(
+        threats_, [&](const Threat& threat) { return threat.clock != nullptr || depends_on_time(state, threat); });
+    if (is_gridded) {
         has_rounded_ = nodes_[id].is_gridded = true;
-        nodes_[id].survival = share_out_step(state);
+        nodes_[id].survival = share_out_gap(state, gap.length);
     }
     double total = 0;
     for (const Threat& threat : threats_) total += threat.early + threat.late;
     chances_.clear();
     for (const Threat& threat : threats_) {
-        for (const auto& [weight, wait] : {std::pair{threat.early, Time{0}}, std::pair{threat.late, step_}}) {
+        if (is_gridded && grid_.kind() == GridKind::regions) {
+            if (threat.early + threat.late > 0) chances_.push_back(firing_within(state, threat, gap, total));
+            continue;
+        }
+        for (const auto& [weight, wait] : {std::pair{threat.early, Time{0}}, std::pair{threat.late, gap.length}}) {
             if (weight <= 0) continue;
             const NodeId next = after_firing(state, threat.transition, wait, threat.rank);
             chances_.push_back(graph_.edge_to(next, {weight / total, net_->scale().units(wait)}));
@@ -253,20 +233,25 @@ void TimedProcess::assess_threats(StateId id, const AgedState& state) {
     if (!chances_.empty()) graph_.define(nodes_[id].interruption, DecisionKind::chance, chances_);
 }
 
-bool TimedProcess::firing_time_matters(const AgedState& state) {
-    return std::ranges::any_of(threats_, [&](const Threat& threat) {
-        if (threat.clock != nullptr) return true;
-        calendar_.fire(state, threat.transition, 0, next_);
-        calendar_.fire(state, threat.transition, step_, other_);
-        return next_.timed.clocks != other_.timed.clocks ||
-               !std::ranges::equal(next_.ages, other_.ages, {}, &ClockAge::age, &ClockAge::age);
-    });
+/// Where clocks run on, the time charged is the mean by which the next region's centre moves them.
+Edge TimedProcess::firing_within(const AgedState& state, const Threat& threat, TimeGrid::Gap gap, double total) {
+    const double weight = threat.early + threat.late;
+    const double share = !depends_on_time(state, threat) ? threat.late / weight : gap.has_begun ? 0 : 0.5;
+    const NodeId next = after_firing(state, threat.transition, gap.length / 2, threat.rank);
+    return graph_.edge_to(next, {weight / total, share * net_->scale().units(gap.length)});
 }
 
-/// Sets each threat's probabilities for one grid step. Returns the probability that none fires.
-double TimedProcess::share_out_step(const AgedState& state) {
+bool TimedProcess::depends_on_time(const AgedState& state, const Threat& threat) {
+    calendar_.fire(state, threat.transition, 0, next_, threat.rank);
+    calendar_.fire(state, threat.transition, grid_.step(), other_, threat.rank);
+    return next_.timed.clocks != other_.timed.clocks ||
+           !std::ranges::equal(next_.ages, other_.ages, {}, &ClockAge::age, &ClockAge::age);
+}
+
+/// Sets each threat's probabilities for one gap. Returns the probability that none fires.
+double TimedProcess::share_out_gap(const AgedState& state, Time length) {
     const int slices = threats_.back().clock != nullptr ? kSlicesOfStep : 1;
-    const double slice = static_cast<double>(step_) / slices;
+    const double slice = static_cast<double>(length) / slices;
     for (Threat& threat : threats_) threat.early = 0;
     double survival = 1;
     for (int i = 0; i < slices && survival > 0; ++i) {
@@ -275,7 +260,7 @@ double TimedProcess::share_out_step(const AgedState& state) {
         for (Threat& threat : threats_) {
             const TransitionId t = threat.transition;
             threat.hazard = threat.clock != nullptr
-                                ? calendar_.hazard_over(*threat.clock, i * slice, slice)
+                                ? grid_.hazard_over(*threat.clock, i * slice, slice)
                                 : net_->rate(t) * net_->degree(t, state.timed.marking) * slice;
             if (std::isinf(threat.hazard)) {
                 is_last = true;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "engine/bounds/time_left.hpp"
-#include "engine/policy/aged_state.hpp"
 #include "engine/policy/decision_graph.hpp"
+#include "engine/policy/time_grid.hpp"
 #include "engine/search/prospects.hpp"
 
 namespace tokenrace::core {
@@ -18,16 +18,15 @@ struct Option {
 /// The edges of a state's choice, in order: the moves, soonest first, then waiting if anything can happen.
 void list_options(const Net& net, const TimedState& state, std::vector<Option>& options);
 
-/// The coarsest grid on which every fixed delay lies, and which is no coarser than the mean of a drawn law.
-[[nodiscard]] Time coarsest_step(const Net& net);
-
-/// An option holds until something fires. An uncontrollable firing between two grid points is put at one or
-/// the other, with the odds that keep its mean time. Where the next state does not depend on that time, as
-/// under `restart` memory, the whole wait is one exact step.
+/// An option holds until something fires. On points, an uncontrollable firing between two of them is put at one
+/// or the other, with the odds that keep its mean time. On regions it is put in the middle of its gap. Where the
+/// next state does not depend on that time, as under `restart` memory, the whole wait is one exact step.
 class TimedProcess {
 public:
     /// `step` must divide every fixed delay. `net` must outlive this.
-    TimedProcess(const Net& net, Memory memory, Time step);
+    TimedProcess(const Net& net, Memory memory, Time step, GridKind kind);
+    TimedProcess(const TimedProcess&) = delete;
+    TimedProcess& operator=(const TimedProcess&) = delete;
 
     /// The node of the initial state. `floor` must hold whatever the plant does.
     [[nodiscard]] NodeId start(TimeLeft& floor);
@@ -35,12 +34,13 @@ public:
     void expand(NodeId node, TimeLeft& floor);
     /// The node at which the controller is asked in `state`; kNoNode when it was never met.
     [[nodiscard]] NodeId find(const AgedState& state, Packer& packer) const;
-    /// Stops the ages that hardly any clock lives to see, as the stored states do.
-    void cap_ages(AgedState& state) const;
+    /// Whether the chance of the goal, as `reach` gives it, is 1 unless the marking is dead, and no random firing
+    /// leads into a dead marking. Timing then has no say in whether the goal is reached.
+    [[nodiscard]] bool is_harmless(const std::function<double(NodeId)>& reach);
 
     [[nodiscard]] const DecisionGraph& graph() const { return graph_; }
     [[nodiscard]] const StateStore& states() const { return states_; }
-    [[nodiscard]] Time step() const { return step_; }
+    [[nodiscard]] const TimeGrid& grid() const { return grid_; }
     /// Whether any time has been rounded to the grid.
     [[nodiscard]] bool has_rounded() const { return has_rounded_; }
     [[nodiscard]] std::size_t bytes_used() const;
@@ -58,9 +58,9 @@ private:
         NodeId interruption = kNoNode;        // what fires before the next grid point, or the end of the wait
         std::uint32_t first_slot = kNoSlots;  // in `commitments_`, one for each option
         bool is_gridded = false;
-        double survival = 1;  // of one grid step
+        double survival = 1;  // of one gap
     };
-    /// A transition or a drawn clock that may fire, with its probability at each end of a grid step.
+    /// A transition or a drawn clock that may fire, with its probability at each end of a gap.
     struct Threat {
         TransitionId transition;
         std::size_t rank;
@@ -77,15 +77,16 @@ private:
     NodeId& commitment(StateId id, const Option& option);
     NodeId commit(StateId id, const AgedState& state, const Option& option);
     void assess_threats(StateId id, const AgedState& state);
-    [[nodiscard]] bool firing_time_matters(const AgedState& state);
-    [[nodiscard]] double share_out_step(const AgedState& state);
+    [[nodiscard]] Edge firing_within(const AgedState& state, const Threat& threat, TimeGrid::Gap gap, double total);
+    [[nodiscard]] bool depends_on_time(const AgedState& state, const Threat& threat);
+    [[nodiscard]] double share_out_gap(const AgedState& state, Time length);
+    [[nodiscard]] Verdict reaches_goal(StateId id);
 
     const Net* net_;
-    Time step_;
     AgedCalendar calendar_;
+    TimeGrid grid_;
     Prospects prospects_;
     TimeLeft* floor_ = nullptr;  // of the call in progress
-    std::vector<Time> oldest_;   // by transition
     DecisionGraph graph_;
     StateStore states_;
     std::vector<Nodes> nodes_;            // by state

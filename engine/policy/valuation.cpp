@@ -272,24 +272,40 @@ void Valuation::prove_bound(std::span<const NodeId> members, Field field) {
     for (const NodeId node : members) values_[node].*field = outwards > 0 ? kUnbounded : 0;
 }
 
-double Valuation::chance_of_open(NodeId root) {
-    std::vector<double> chances(graph_->size(), 0);
+std::vector<NodeId> Valuation::met_from(NodeId root, const Attractor::NodeTest& is_wanted) const {
     std::vector<NodeId> met;
     ComponentWalk walk;
     walk.resize(graph_->size());
     for (NodeId node = 0; node < graph_->size(); ++node) {
-        if (graph_->kind(node) == DecisionKind::open) {
-            chances[node] = 1;
-        } else if (!values_[node].settled) {
-            walk.admit(node);
-        }
+        if (is_wanted(node)) walk.admit(node);
     }
     walk.walk(
         root, [&](NodeId node) { return policy_edges(node); },
         [&](std::span<const NodeId> members) { met.insert(met.end(), members.begin(), members.end()); });
+    return met;
+}
+
+double Valuation::chance_of_open(NodeId root) {
+    const auto is_open = [&](NodeId node) { return graph_->kind(node) == DecisionKind::open; };
+    std::vector<double> chances(graph_->size());
+    for (NodeId node = 0; node < graph_->size(); ++node) chances[node] = is_open(node) ? 1 : 0;
     evaluate(
-        met, [&](NodeId node) -> double& { return chances[node]; }, [](const Edge&) { return 0.0; });
+        met_from(root, [&](NodeId node) { return !is_open(node) && !values_[node].settled; }),
+        [&](NodeId node) -> double& { return chances[node]; }, [](const Edge&) { return 0.0; });
     return chances[root];
+}
+
+double Valuation::mean_square(NodeId root) {
+    row_.resize(graph_->size());
+    std::vector<double> squares(graph_->size());
+    evaluate(
+        met_from(root, [&](NodeId node) { return node != kGoalNode && values_[node].reach > 0; }),
+        [&](NodeId node) -> double& { return squares[node]; },
+        [&](const Edge& edge) {
+            const double time = graph_->branch(edge).time;
+            return time * (time * values_[edge.target].reach + 2 * values_[edge.target].time);
+        });
+    return squares[root];
 }
 
 }  // namespace tokenrace::core

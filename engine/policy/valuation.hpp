@@ -23,6 +23,8 @@ public:
     void solve(NodeId root);
     /// Probability that the policy meets an open node after `root`.
     [[nodiscard]] double chance_of_open(NodeId root);
+    /// Mean square of the time from `root` to the goal, with 0 for the runs that miss it.
+    [[nodiscard]] double mean_square(NodeId root);
 
     [[nodiscard]] const NodeValue& operator[](NodeId node) const { return values_[node]; }
     /// The `time` of a choice that took `edge`.
@@ -43,6 +45,9 @@ private:
     [[nodiscard]] std::span<const Edge> policy_edges(NodeId node) const;
     [[nodiscard]] double under_policy(NodeId node, Field field) const;
     [[nodiscard]] double best_lower(NodeId node) const;
+
+    /// The nodes that `is_wanted` and that the policy comes to from `root` by way of such nodes.
+    [[nodiscard]] std::vector<NodeId> met_from(NodeId root, const Attractor::NodeTest& is_wanted) const;
 
     void solve_lone(NodeId node);
     void choose_lone(NodeId node);
