@@ -11,7 +11,11 @@ namespace tokenrace::core {
 
 std::unique_ptr<Cluster> Cluster::join() {
     std::unique_ptr<Link> link = open_link();
-    return link ? std::make_unique<Cluster>(std::move(link)) : nullptr;
+    if (!link) return nullptr;
+    auto cluster = std::make_unique<Cluster>(std::move(link));
+    if (const auto announcement = announcement_of_ranks(); announcement && cluster->threads.size() == 1)
+        refuse_lone_rank(*announcement);
+    return cluster;
 }
 
 Cluster::Cluster(std::unique_ptr<Link> link)

@@ -17,17 +17,34 @@ std::optional<double> number_in_environment(const char* name) {
     return text == nullptr ? std::nullopt : parse_number(text);
 }
 
-/// The variables are those of Open MPI's mpirun, of launchers that speak PMI, and of srun with PMIx.
-bool is_one_of_several_ranks() {
-    if (const auto forced = number_in_environment("TOKENRACE_MPI")) return *forced != 0;
-    return number_in_environment("OMPI_COMM_WORLD_SIZE") > 1 || number_in_environment("PMI_SIZE") > 1 ||
-           (number_in_environment("PMIX_RANK") && number_in_environment("SLURM_STEP_NUM_TASKS") > 1);
-}
-
 }  // namespace
 
+// The variables are those of Open MPI's mpirun, of launchers that speak PMI, and of srun. The first that
+// is set decides, since mpirun may itself start through srun.
+std::optional<std::string> announcement_of_ranks() {
+    for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+        const std::optional<double> ranks = number_in_environment(name);
+        if (ranks) return *ranks > 1 ? std::optional(fmt::format("{}={}", name, *ranks)) : std::nullopt;
+    }
+    return std::nullopt;
+}
+
+void refuse_lone_rank(const std::string& announcement) {
+    throw InputError(fmt::format(
+        "the launcher announces several ranks ({}), but MPI sees only one, so each process would do all the "
+        "work. "
+        "Use the launcher of the MPI that tokenrace was built with, or srun --mpi=pmix. To let each process "
+        "work alone, set TOKENRACE_MPI=0.",
+        announcement));
+}
+
 std::unique_ptr<Link> open_link() {
-    if (!is_one_of_several_ranks()) return nullptr;
+    const std::optional<std::string> announcement = announcement_of_ranks();
+    const std::optional<double> forced = number_in_environment("TOKENRACE_MPI");
+    if (forced ? *forced == 0 : !announcement) return nullptr;
+    // Under an srun that offers no process manager, MPI's start would fail with no word of the remedy.
+    if (!forced && announcement->starts_with("SLURM") && !number_in_environment("PMIX_RANK"))
+        refuse_lone_rank(*announcement);
     std::error_code ignored;
     const std::filesystem::path folder =
         std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();

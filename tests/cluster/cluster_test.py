@@ -99,6 +99,18 @@ class ClusterTest(unittest.TestCase):
         self.assertEqual(done.stderr.count("missing.toml: cannot read it"), 1)
 
     @needs_mpi
+    def test_ranks_that_mpi_does_not_see_are_an_error(self) -> None:
+        announcements = ["SLURM_STEP_NUM_TASKS=4"] + (["PMI_SIZE=4", "OMPI_COMM_WORLD_SIZE=4"] if MPIRUN else [])
+        for announcement in announcements:
+            with self.subTest(announcement):
+                prefix = f"env {announcement} OMPI_MCA_mca_base_param_files={self.folder / 'loopback.conf'}"
+                prefix += " OMPI_MCA_ess_singleton_isolated=1 ASAN_OPTIONS=detect_leaks=0"
+                refused = self.launcher.run(f"{RACE} --runs 10", prefix=prefix)
+                self.assertEqual((refused.returncode, refused.stdout), (2, ""))
+                self.assertIn(f"several ranks ({announcement}), but MPI sees only one", refused.stderr)
+                alone = self.launcher.run(f"{RACE} --runs 10", prefix=prefix + " TOKENRACE_MPI=0")
+                self.assertEqual(alone.returncode, 0, alone.stderr)
+
     def test_a_rank_that_dies_ends_the_job(self) -> None:
         process = self.start_endless(2)
         os.kill(children_of(process.pid)[-1], signal.SIGKILL)
