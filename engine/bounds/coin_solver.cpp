@@ -1,11 +1,15 @@
 #include "engine/bounds/coin_solver.hpp"
 
+#include <CbcEventHandler.hpp>
 #include <CbcModel.hpp>
 #include <CglGomory.hpp>
+#include <ClpEventHandler.hpp>
 #include <CoinPackedMatrix.hpp>
 #include <OsiClpSolverInterface.hpp>
 #include <algorithm>
 #include <cmath>
+
+#include "engine/support/interrupt.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -13,6 +17,20 @@ namespace {
 constexpr int kMostNodes = 5000;
 constexpr double kWholeTolerance = 1e-6;
 constexpr double kLargestScaledCost = 1e6;
+
+// A solve that these stop proves nothing, so each is followed by `throw_if_interrupted`.
+class SimplexWatch final : public ClpEventHandler {
+public:
+    int event(Event which) override { return which == endOfIteration && interrupted() ? 0 : -1; }
+    [[nodiscard]] ClpEventHandler* clone() const override { return new SimplexWatch(*this); }
+};
+
+class BranchingWatch final : public CbcEventHandler {
+public:
+    using CbcEventHandler::event;
+    CbcAction event(CbcEvent which) override { return which == node && interrupted() ? stop : noAction; }
+    [[nodiscard]] CbcEventHandler* clone() const override { return new BranchingWatch(*this); }
+};
 
 void set_bounds(OsiClpSolverInterface& solver, std::span<const std::int64_t> b, Bans bans) {
     for (int i = 0; i < solver.getNumRows(); ++i) {
@@ -49,6 +67,8 @@ CoinSolver::CoinSolver(const IntegerProgram& program) : program_(&program) {
     unsolved_->loadProblem(columns, static_cast<int>(program.rows), starts.data(), rows.data(), values.data(),
                            nullptr, nullptr, costs.data(), nullptr, nullptr);
     for (int j = 0; j < columns; ++j) unsolved_->setInteger(j);
+    const SimplexWatch watch;
+    unsolved_->getModelPtr()->passInEventHandler(&watch);
     warm_ = std::make_unique<OsiClpSolverInterface>(*unsolved_);
 }
 
@@ -71,6 +91,7 @@ std::optional<std::int64_t> CoinSolver::minimum(std::span<const std::int64_t> b,
     ++calls_.clp;
     set_bounds(*warm_, b, bans);
     warm_->resolve();
+    throw_if_interrupted();
     if (warm_->isProvenPrimalInfeasible()) return std::nullopt;
     if (warm_->isProvenOptimal()) {
         if (const auto cost = cost_of(warm_->getColSolution())) return cost;
@@ -84,6 +105,7 @@ std::optional<std::int64_t> CoinSolver::branch(std::span<const std::int64_t> b, 
     OsiClpSolverInterface solver(*unsolved_);
     set_bounds(solver, b, bans);
     solver.resolve();
+    throw_if_interrupted();
     if (solver.isProvenPrimalInfeasible()) return std::nullopt;
     const double relaxed = solver.isProvenOptimal() ? solver.getObjValue() * cost_unit_ : 0;
 
@@ -94,7 +116,10 @@ std::optional<std::int64_t> CoinSolver::branch(std::span<const std::int64_t> b, 
     model.setNumberBeforeTrust(0);
     CglGomory cuts;
     model.addCutGenerator(&cuts, -99);
+    const BranchingWatch watch;
+    model.passInEventHandler(&watch);
     model.branchAndBound();
+    throw_if_interrupted();
     if (model.isProvenInfeasible()) return std::nullopt;
     if (model.isProvenOptimal() && model.bestSolution() != nullptr) {
         if (const auto cost = cost_of(model.bestSolution())) return cost;

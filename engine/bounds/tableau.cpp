@@ -4,9 +4,13 @@
 #include <map>
 #include <queue>
 
+#include "engine/support/interrupt.hpp"
+
 namespace tokenrace::core {
 namespace {
 
+/// A smaller tableau is solved before an interruption could matter.
+constexpr std::ptrdiff_t kCellsWorthAPoll = 10'000;
 constexpr std::size_t kMostCells = 2'000'000;
 /// Cells stay below this, so that no product in a pivot overflows.
 constexpr std::int64_t kCellLimit = std::int64_t{1} << 28;
@@ -41,6 +45,7 @@ Tableau::Tableau(const IntegerProgram& program)
 
 // Integer pivoting (Edmonds, 1967): each division by the old determinant is exact.
 void Tableau::pivot(Index row, Index column) {
+    if (cells_.size() > kCellsWorthAPoll) throw_if_interrupted();
     if (cells_(row, column) < 0) {
         cells_.row(row) *= -1;
         values_[row] = -values_[row];

@@ -7,6 +7,7 @@
 
 #include "engine/net/check.hpp"
 #include "engine/net/net.hpp"
+#include "engine/support/interrupt.hpp"
 #include "engine/support/limits.hpp"
 #include "tokenrace/error.hpp"
 
@@ -79,6 +80,7 @@ private:
 
     /// The input that leaves most slack at the start.
     bool count_an_input_of(TransitionId t) {
+        throw_if_interrupted();
         const std::int64_t excess = rise(t);
         const auto added = [&](const Arc& taken) { return (excess - taken.weight - 1) / -taken.weight; };
         const auto cost = [&](const Arc& taken) {
@@ -99,6 +101,7 @@ private:
 };
 
 Monitor add_monitor(const Net& net, UpperBound bound, const std::string& name, Model& model) {
+    throw_if_interrupted();
     const std::string asked = bound.text();
     const auto refuse = [&](const std::string& cause) {
         throw NoAnswer(fmt::format("no monitor enforces {}: {}", asked, cause));

@@ -7,6 +7,7 @@
 
 #include "engine/markov/elimination.hpp"
 #include "engine/markov/fixed_point.hpp"
+#include "engine/support/interrupt.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -52,6 +53,7 @@ std::span<const double> AbsorbingChain::solve() {
 
 /// One Gauss-Seidel sweep. Returns the largest change, as a share of the largest value.
 double AbsorbingChain::sweep() {
+    throw_if_interrupted();
     double change = 0;
     double largest = std::numeric_limits<double>::min();
     for (Row row = 0; row < x_.size(); ++row) {

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "engine/support/interrupt.hpp"
+
 namespace tokenrace::core {
 
 void Attractor::focus(std::span<const NodeId> members) {
@@ -53,6 +55,7 @@ void Attractor::steer(const NodeTest& is_target) {
 
 /// Marks the living members that lead to a target. A choice is changed only when no present one helps.
 void Attractor::spread_back(const NodeTest& is_target) {
+    throw_if_interrupted();
     reached_.assign(members_.size(), 0);
     queue_.clear();
     detours_.clear();

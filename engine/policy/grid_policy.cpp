@@ -15,6 +15,7 @@ constexpr double kNegligible = 1e-9;
 constexpr double kRarityInDelays = 0.05;
 /// The regret of a choice that gives up some of the probability of the goal.
 constexpr double kRegretOfRisk = 1e12;
+constexpr double kMostRegret = 1e24;
 
 /// Nodes by least regret: the mean time given up on the way from the start. Among equals, the newest first.
 class RegretQueue {
@@ -28,10 +29,11 @@ public:
     };
 
     /// `more` is counted from the node popped last. A node comes out once, at its least regret.
+    /// Values that are only estimates can make `more` negative, or no number; a cycle must not gain by that.
     void push(NodeId node, double more) {
         if (least_.size() <= node)
             least_.resize(2 * std::size_t{node}, std::numeric_limits<float>::infinity());
-        const auto regret = static_cast<float>(regret_ + more);
+        const auto regret = static_cast<float>(regret_ + std::fmin(std::fmax(more, 0), kMostRegret));
         if (regret >= least_[node]) return;
         least_[node] = regret;
         if (regret > regret_) {
@@ -102,7 +104,8 @@ bool GridPolicy::solve(TimeLeft& floor, std::size_t max_states, std::size_t firs
 }
 
 double GridPolicy::deviation() {
-    return std::sqrt(std::fmax(values_.mean_square(root_) / start().reach - std::pow(start().duration(), 2), 0));
+    return std::sqrt(
+        std::fmax(values_.mean_square(root_) / start().reach - std::pow(start().duration(), 2), 0));
 }
 
 /// Walks from the start through the unsettled nodes, and expands the open ones that it comes to.
@@ -114,12 +117,11 @@ void GridPolicy::expand_best(TimeLeft& floor, std::size_t quota, std::size_t eno
     RegretQueue queue;
     queue.push(root_, 0);
     for (NodeId node = queue.pop(); node != kNoNode; node = queue.pop()) {
+        throw_if_interrupted();
         const double before = values_[node].duration();
         if (graph.kind(node) == DecisionKind::open) {
-            throw_if_interrupted();
             process_.expand(node, floor);
             values_.estimate(node);
-
             if (process_.states().size() >= enough_states) return;
         }
         const NodeValue& value = values_[node];

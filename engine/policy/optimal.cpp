@@ -18,6 +18,7 @@ namespace {
 constexpr Time kLeastStepOfRegions = Time{1} << 12;
 /// The first grid of regions may take this fraction of the limit on states, before points are tried.
 constexpr std::size_t kShareOfRegions = 4;
+constexpr double kRoundingOfBounds = 1e-12;
 
 /// The last two changes that halving the step made to a figure.
 class Changes {
@@ -75,7 +76,8 @@ private:
         if (options_->step > 0) return step() <= options_->step;
         if (halvings_ == 0) return false;
         const auto count = static_cast<double>(states());
-        if (count * count / static_cast<double>(coarser_states_) > static_cast<double>(options_->effort)) return true;
+        if (count * count / static_cast<double>(coarser_states_) > static_cast<double>(options_->effort))
+            return true;
         return halvings_ >= (is_often_exact() ? 1 : 2) &&
                durations_.error() <= options_->tolerance * grid_->start().duration() &&
                probabilities_.error() <= options_->tolerance;
@@ -91,8 +93,8 @@ private:
         policy.step = grid_->process().has_rounded() ? step() : 0;
         if (start.reach == 0) return policy;
         policy.expected = policy.on_grid = start.duration();
-        policy.lower = std::min(start.lower, start.time) / start.reach;
-        policy.upper = std::max(start.upper, start.time) / start.reach;
+        policy.lower = std::min(start.lower, start.time) / start.reach * (1 - kRoundingOfBounds);
+        policy.upper = std::max(start.upper, start.time) / start.reach * (1 + kRoundingOfBounds);
         policy.floor = net_->scale().units((*floor_)(fresh_state(*net_, net_->initial_marking())));
         policy.deviation = grid_->deviation();
         policy.chance_of_leaving = grid_->chance_of_leaving();
@@ -106,13 +108,15 @@ private:
     void add_error_of_grid(OptimalPolicy& policy) const {
         double error = std::numeric_limits<double>::infinity();
         if (change_) {
-            // Richardson: the error falls with the square of the step.
-            policy.expected = std::max(policy.on_grid + *change_ / 3, policy.floor);
+            // Richardson: the error falls with the square of the step, once it is small.
+            if (std::abs(*change_) < policy.on_grid) policy.expected += *change_ / 3;
+            policy.expected = std::max(policy.expected, policy.floor);
             const double unseen = is_often_exact() ? 0 : options_->tolerance * policy.expected;
             error = durations_.error() + unseen;
         }
         policy.change = change_;
-        policy.lower = std::max(std::min(policy.lower, policy.expected) - error, std::min(policy.floor, policy.lower));
+        policy.lower =
+            std::max(std::min(policy.lower, policy.expected) - error, std::min(policy.floor, policy.lower));
         policy.upper = std::max(policy.upper, policy.expected) + error;
         policy.goal_probability_error = change_ ? 4 * probabilities_.error() / 3 : 1;
     }
@@ -141,7 +145,8 @@ OptimalPolicy concluded(OptimalPolicy policy, bool is_faithful) {
     return policy;
 }
 
-std::optional<OptimalPolicy> solve_on_regions(const Net& net, const OptimalOptions& options, TimeLeft& floor) {
+std::optional<OptimalPolicy> solve_on_regions(const Net& net, const OptimalOptions& options,
+                                              TimeLeft& floor) {
     Refinement regions(net, options, floor, GridKind::regions);
     const std::optional<OptimalPolicy> policy = regions.run();
     if (!policy) return std::nullopt;

@@ -11,8 +11,8 @@
 namespace tokenrace::core {
 namespace {
 
-constexpr double kCertainHazard = 700;     // stands for infinity where hazards are compared
-constexpr int kSlicesOfStep = 8;           // for integrating the hazard of a drawn law
+constexpr double kCertainHazard = 700;  // stands for infinity where hazards are compared
+constexpr int kSlicesOfStep = 8;        // for integrating the hazard of a drawn law
 
 /// Mean time of a firing within a wait of total `hazard`, as a share of that wait.
 double mean_share(double hazard) {
@@ -32,7 +32,11 @@ void list_options(const Net& net, const TimedState& state, std::vector<Option>& 
 }
 
 TimedProcess::TimedProcess(const Net& net, Memory memory, Time step, GridKind kind)
-    : net_(&net), calendar_(net, memory), grid_(net, calendar_, step, kind), prospects_(net, kDefaultMaxStates) {}
+    : net_(&net),
+      calendar_(net, memory),
+      grid_(net, calendar_, step, kind),
+      prospects_(net, kDefaultMaxStates),
+      has_ends_(!ends_of_laws(net).empty()) {}
 
 NodeId TimedProcess::start(TimeLeft& floor) {
     floor_ = &floor;
@@ -110,7 +114,9 @@ void TimedProcess::expand(NodeId node, TimeLeft& floor) {
     const bool is_threatened = !options_.empty() && options_.back().transition == kNoTransition;
     choices_.clear();
     for (const Option& option : options_) {
-        if (is_threatened && option.wait > 0) {
+        if (is_threatened && option.wait > 0 && has_ends_ && is_fatal(option.transition)) {
+            choices_.push_back(graph_.edge_to(kDeadNode, {}));
+        } else if (is_threatened && option.wait > 0) {
             choices_.push_back(graph_.edge_to(commit(id, present_, option), {}));
         } else {
             const NodeId next = after_firing(present_, option.transition, option.wait);
@@ -118,6 +124,16 @@ void TimedProcess::expand(NodeId node, TimeLeft& floor) {
         }
     }
     graph_.define(node, DecisionKind::choice, choices_);
+}
+
+/// Such a move ties with waiting where a bounded law is sure to fire first. A run near that state may be less
+/// sure.
+bool TimedProcess::is_fatal(TransitionId t) {
+    if (t == kNoTransition) return false;
+    Marking& marking = next_.timed.marking = present_.timed.marking;
+    net_->fire(t, marking);
+    return !net_->satisfies_constraints(marking) ||
+           prospects_.aided().reaches_goal(marking, Effort::glance) == Verdict::no;
 }
 
 /// Whatever the controller names, a transition whose clock has run out goes first.
@@ -160,7 +176,8 @@ NodeId TimedProcess::commit(StateId id, const AgedState& state, const Option& op
         throw_if_interrupted();
         if (nodes_[id].interruption == kNoNode) assess_threats(id, waiting_);
         const Nodes here = nodes_[id];
-        const Time wait = here.is_gridded ? grid_.gap(waiting_).length : std::min(left(), calendar_.next_punctual(waiting_));
+        const Time wait = here.is_gridded ? grid_.gap(waiting_).length
+                                          : std::min(left(), calendar_.next_punctual(waiting_));
         Branch calm{here.survival, net_->scale().units(wait)};
         Branch disturbed{1 - here.survival, 0};
         if (const double rate = net_->hazard(waiting_.timed.marking); !here.is_gridded && wait == kNever) {
@@ -209,8 +226,9 @@ void TimedProcess::assess_threats(StateId id, const AgedState& state) {
         if (!calendar_.is_punctual(clock.transition)) threats_.push_back({clock.transition, rank, &clock});
     }
     const TimeGrid::Gap gap = grid_.gap(state);
-    const bool is_gridded = std::ranges::any_of(
-        threats_, [&](const Threat& threat) { return threat.clock != nullptr || depends_on_time(state, threat); });
+    const bool is_gridded = std::ranges::any_of(threats_, [&](const Threat& threat) {
+        return threat.clock != nullptr || depends_on_time(state, threat);
+    });
     if (is_gridded) {
         has_rounded_ = nodes_[id].is_gridded = true;
         nodes_[id].survival = share_out_gap(state, gap.length);
@@ -223,7 +241,8 @@ void TimedProcess::assess_threats(StateId id, const AgedState& state) {
             if (threat.early + threat.late > 0) chances_.push_back(firing_within(state, threat, gap, total));
             continue;
         }
-        for (const auto& [weight, wait] : {std::pair{threat.early, Time{0}}, std::pair{threat.late, gap.length}}) {
+        for (const auto& [weight, wait] :
+             {std::pair{threat.early, Time{0}}, std::pair{threat.late, gap.length}}) {
             if (weight <= 0) continue;
             const NodeId next = after_firing(state, threat.transition, wait, threat.rank);
             chances_.push_back(graph_.edge_to(next, {weight / total, net_->scale().units(wait)}));
@@ -234,7 +253,8 @@ void TimedProcess::assess_threats(StateId id, const AgedState& state) {
 }
 
 /// Where clocks run on, the time charged is the mean by which the next region's centre moves them.
-Edge TimedProcess::firing_within(const AgedState& state, const Threat& threat, TimeGrid::Gap gap, double total) {
+Edge TimedProcess::firing_within(const AgedState& state, const Threat& threat, TimeGrid::Gap gap,
+                                 double total) {
     const double weight = threat.early + threat.late;
     const double share = !depends_on_time(state, threat) ? threat.late / weight : gap.has_begun ? 0 : 0.5;
     const NodeId next = after_firing(state, threat.transition, gap.length / 2, threat.rank);

@@ -18,9 +18,10 @@ struct Option {
 /// The edges of a state's choice, in order: the moves, soonest first, then waiting if anything can happen.
 void list_options(const Net& net, const TimedState& state, std::vector<Option>& options);
 
-/// An option holds until something fires. On points, an uncontrollable firing between two of them is put at one
-/// or the other, with the odds that keep its mean time. On regions it is put in the middle of its gap. Where the
-/// next state does not depend on that time, as under `restart` memory, the whole wait is one exact step.
+/// An option holds until something fires. On points, an uncontrollable firing between two of them is put at
+/// one or the other, with the odds that keep its mean time. On regions it is put in the middle of its gap.
+/// Where the next state does not depend on that time, as under `restart` memory, the whole wait is one exact
+/// step.
 class TimedProcess {
 public:
     /// `step` must divide every fixed delay. `net` must outlive this.
@@ -34,8 +35,8 @@ public:
     void expand(NodeId node, TimeLeft& floor);
     /// The node at which the controller is asked in `state`; kNoNode when it was never met.
     [[nodiscard]] NodeId find(const AgedState& state, Packer& packer) const;
-    /// Whether the chance of the goal, as `reach` gives it, is 1 unless the marking is dead, and no random firing
-    /// leads into a dead marking. Timing then has no say in whether the goal is reached.
+    /// Whether the chance of the goal, as `reach` gives it, is 1 unless the marking is dead, and no random
+    /// firing leads into a dead marking. Timing then has no say in whether the goal is reached.
     [[nodiscard]] bool is_harmless(const std::function<double(NodeId)>& reach);
 
     [[nodiscard]] const DecisionGraph& graph() const { return graph_; }
@@ -73,11 +74,13 @@ private:
     StateId intern(const AgedState& state);
     NodeId decision_node(AgedState& state);
     NodeId after_firing(const AgedState& state, TransitionId t, Time wait, std::size_t rank = 0);
+    [[nodiscard]] bool is_fatal(TransitionId t);
     void draw_due_clock(NodeId node, const AgedState& state);
     NodeId& commitment(StateId id, const Option& option);
     NodeId commit(StateId id, const AgedState& state, const Option& option);
     void assess_threats(StateId id, const AgedState& state);
-    [[nodiscard]] Edge firing_within(const AgedState& state, const Threat& threat, TimeGrid::Gap gap, double total);
+    [[nodiscard]] Edge firing_within(const AgedState& state, const Threat& threat, TimeGrid::Gap gap,
+                                     double total);
     [[nodiscard]] bool depends_on_time(const AgedState& state, const Threat& threat);
     [[nodiscard]] double share_out_gap(const AgedState& state, Time length);
     [[nodiscard]] Verdict reaches_goal(StateId id);
@@ -86,6 +89,7 @@ private:
     AgedCalendar calendar_;
     TimeGrid grid_;
     Prospects prospects_;
+    bool has_ends_;
     TimeLeft* floor_ = nullptr;  // of the call in progress
     DecisionGraph graph_;
     StateStore states_;

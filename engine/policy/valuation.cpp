@@ -86,6 +86,7 @@ double Valuation::best_lower(NodeId node) const {
 
 /// A node on no cycle.
 void Valuation::solve_lone(NodeId node) {
+    throw_if_interrupted();
     const std::span<const Edge> edges = graph_->edges(node);
     NodeValue& value = values_[node];
     const auto reach_by = [&](const Edge& edge) { return values_[edge.target].reach; };
@@ -195,6 +196,7 @@ void Valuation::iterate_policy(std::span<const NodeId> members, Field field) {
 
 /// One sweep that takes each strictly better choice. Returns whether there was one.
 bool Valuation::improve(std::span<const NodeId> members, Field field) {
+    throw_if_interrupted();
     const double sign = field == &NodeValue::reach ? -1 : 1;
     bool changed = false;
     for (const NodeId node : members) {
@@ -223,6 +225,7 @@ bool Valuation::improve(std::span<const NodeId> members, Field field) {
 template <class ValueOf, class Gain>
 void Valuation::evaluate(std::span<const NodeId> members, ValueOf value_of, Gain gain) {
     const auto solve_part = [&](std::span<const NodeId> part) {
+        throw_if_interrupted();
         for (std::uint32_t row = 0; row < part.size(); ++row) row_[part[row]] = row;
         chain_.clear();
         for (const NodeId node : part) {
@@ -260,6 +263,7 @@ void Valuation::prove_bound(std::span<const NodeId> members, Field field) {
     for (double margin = kFirstMargin; margin < 1; margin *= 10) {
         for (const NodeId node : members) values_[node].*field = values_[node].time * (1 + outwards * margin);
         for (int sweep = 0; sweep < kSweepsForEachMargin; ++sweep) {
+            throw_if_interrupted();
             bool holds = true;
             for (const NodeId node : members) {
                 const double bound = outwards > 0 ? under_policy(node, field) : best_lower(node);

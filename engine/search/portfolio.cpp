@@ -33,11 +33,13 @@ public:
         cyclic_->restart(expander.space().start().timed);
     }
 
-    PortfolioOutcome run(std::uint64_t work) {
+    PortfolioOutcome run(std::uint64_t work) try {
         while (!best_.is_settled() && best_.work < work && !budget_->must_stop()) {
             if (best_.has_plan() && best_.ceiling() < sequenced_from_) start_sequencer();
             if (!play_round(work - best_.work)) return {std::move(best_), true};
         }
+        return {std::move(best_), false};
+    } catch (const Interrupted&) {  // from a bound's solver
         return {std::move(best_), false};
     }
 

@@ -2,6 +2,8 @@
 #include <cmath>
 #include <random>
 
+#include "io/formats/model_writers.hpp"
+#include "io/text/files.hpp"
 #include "sim/checked_policy.hpp"
 #include "tests/policies/runs.hpp"
 #include "tests/support/catch.hpp"
@@ -31,11 +33,17 @@ Model mixed_model(std::uint64_t seed) {
     for (Transition& transition : model.transitions) {
         if (transition.timing.law == Law::constant) transition.timing = laws.at(engine() % laws.size());
     }
+    if (seed % 3 == 0) model.transitions.back().outputs.front().place = model.add_place("lost");
     return model;
 }
 
 CheckedPolicy checked(const Net& net, const OptimalOptions& options = {}) {
-    return solve_and_check(std::make_shared<const Net>(net), options, [&] { return make_mpc_controller(net, {}); });
+    return solve_and_check(std::make_shared<const Net>(net), options,
+                           [&] { return make_mpc_controller(net, {}); });
+}
+
+Net case_net(const std::string& name) {
+    return net_from(read_file(source_path("tests/analysis/claims/nets/" + name + ".toml")));
 }
 
 Net race_with_timeout(const std::string& rest) {
@@ -48,26 +56,30 @@ TEST_CASE("with laws of every kind, the policy's runs agree with its bounds and 
     constexpr std::uint64_t kRuns = 2000;
     int gridded = 0;
     int uncertain = 0;
-    for (std::uint64_t seed = 1; seed <= scaled_cases(100); ++seed) {
+    for (std::uint64_t seed = 1; seed <= scaled_cases(200); ++seed) {
         CAPTURE(seed);
         const Net net(mixed_model(seed));
+        INFO(write_toml(net.model()));
         const Memory memory = seed % 4 == 1 ? Memory::restart : Memory::keep;
         OptimalPolicy policy;
         try {
-            policy = solve_optimal(net, {.memory = memory, .max_states = 100'000, .tolerance = 1e-3, .effort = 3000});
+            policy = solve_optimal(
+                net, {.memory = memory, .max_states = 100'000, .tolerance = 1e-3, .effort = 3000});
         } catch (const NoChance&) {
             CHECK(sample_runs(net, {}, 20, memory).reached == 0);
             continue;
         }
-        if (policy.expected > 200) continue;  // its runs are too long
+        if (policy.on_grid > 200) continue;  // its runs are too long
         const RunSample own = sample_runs(net, following(net, policy), kRuns, memory);
         const double probability = policy.goal_probability;
         CAPTURE(probability, policy.has_regions, policy.expected, policy.states, own.mean, own.reached);
         CHECK(policy.goal_is_certain == (probability == 1));
         const double noise = 5 * std::sqrt(probability * (1 - probability) / kRuns) + 3.0 / kRuns;
-        CHECK(std::abs(own.reached - probability) <= (probability == 1 ? 0 : noise + policy.goal_probability_error));
+        CHECK(std::abs(own.reached - probability) <=
+              (probability == 1 ? 0 : noise + policy.goal_probability_error));
         if (own.reached * kRuns < 100) continue;
-        const double slack = 5 * std::max(own.error, policy.deviation / std::sqrt(own.reached * kRuns)) + 1e-6;
+        const double slack =
+            5 * std::max(own.error, policy.deviation / std::sqrt(own.reached * kRuns)) + 1e-6;
         CHECK(own.mean >= policy.lower - slack);
         CHECK(own.mean <= policy.upper + slack);
         gridded += policy.step > 0 ? 1 : 0;
@@ -77,12 +89,45 @@ TEST_CASE("with laws of every kind, the policy's runs agree with its bounds and 
     CHECK(uncertain >= 10);
 }
 
-TEST_CASE("a move that ties with a timeout on the grid is not taken for a wait") {
-    const Net net = race_with_timeout(R"toml(goal = { at_least = "b + dry" }
+TEST_CASE("the bounds from coarse grids hold the value on a far finer one") {
+    int compared = 0;
+    for (std::uint64_t seed = 1; seed <= scaled_cases(60); ++seed) {
+        CAPTURE(seed);
+        const Net net(mixed_model(seed));
+        INFO(write_toml(net.model()));
+        try {
+            const OptimalPolicy coarse =
+                solve_optimal(net, {.max_states = 10'000, .tolerance = 1e-3, .effort = 2000});
+            if (coarse.step == 0) continue;
+            const OptimalPolicy fine = solve_optimal(net, {.max_states = 50'000, .step = coarse.step / 4});
+            CAPTURE(coarse.has_regions, coarse.states, coarse.expected, coarse.lower, coarse.upper,
+                    fine.expected);
+            CHECK((coarse.lower <= fine.expected && fine.expected <= coarse.upper));
+            CHECK(std::abs(fine.goal_probability - coarse.goal_probability) <=
+                  coarse.goal_probability_error + 1e-6);
+            ++compared;
+        } catch (const NoAnswer&) {
+            continue;  // too large, or hopeless
+        }
+    }
+    CHECK(compared >= 20);
+}
+
+TEST_CASE("a fatal move is not named because a bounded law would come first on the grid") {
+    const Net net = net_from(R"toml(require = ["busy <= 1"]
+        places = { raw = 2, done = 1, busy = 0 }
+        goal = { at_least = "2*done" }
         [transitions]
-        arrive = { in = "a", out = "b", rate = 1 }
-        cure = { in = "wet", out = "dry", law = "constant(2)" }
-        scrap = { in = "b", delay = 1 })toml");
+        start = { in = "raw", out = "busy", delay = 4 }
+        jog = { in = "raw", out = "raw", rate = 0.3, servers = 2 }
+        finish = { in = "busy", out = "done", law = "triangular(0, 1, 3)" })toml");
+    const OptimalPolicy policy = solve_optimal(net, {.effort = 0});
+    CHECK(policy.goal_is_certain);
+    CHECK(sample_runs(net, following(net, policy), 20'000).reached == 1);
+}
+
+TEST_CASE("a move that ties with a timeout on the grid is not taken for a wait") {
+    const Net net = case_net("optimal_loses_goal");
     const auto [policy, check] = checked(net);
     CHECK(policy.goal_is_certain);
     CHECK(policy.expected == Approx(2 + std::exp(-2)).epsilon(1e-4));
@@ -119,32 +164,13 @@ TEST_CASE("the chance to beat a timeout has its closed form") {
 }
 
 TEST_CASE("moves that change nothing do not keep the policy busy") {
-    const Net net = net_from(R"toml(require = ["p0 <= 4"]
-        places = { p0 = 0 }
-        goal = { at_least = "4*p0" }
-        [transitions]
-        t0 = { delay = 1 }
-        t1 = { delay = 0 }
-        t2 = { out = "p0", law = "weibull(4, 2)" }
-        t3 = { out = "2*p0", law = "uniform(1.5, 2.5)" })toml");
+    const Net net = case_net("optimal_hangs");
     const auto [policy, check] = checked(net, {.effort = 10'000});
     CHECK(check.agrees);
     CHECK(check.unfinished == 0);
-    const RunSample race = sample_runs(net.with_roles({Role::absent, Role::absent, Role::drawn, Role::drawn}), {}, 20'000);
+    const RunSample race =
+        sample_runs(net.with_roles({Role::absent, Role::absent, Role::drawn, Role::drawn}), {}, 20'000);
     CHECK(policy.goal_probability == Approx(race.reached).margin(0.02));
-}
-
-TEST_CASE("one grid gives no estimate of its error, and so no upper bound") {
-    const Net net = net_from(R"toml(places = { p0 = 0, p1 = 3, p2 = 1 }
-        goal = { exactly = "4*p0" }
-        [transitions]
-        t0 = { in = "p1 + p0", out = "p2 + p0", delay = 1, servers = 1 }
-        t1 = { in = "p1", out = "p2", law = "lognormal(0, 1)" }
-        t2 = { in = "p2", out = "p0", servers = 1, law = "lognormal(0, 1)" })toml");
-    const OptimalPolicy policy = solve_optimal(net, {.max_states = 60'000});
-    CHECK(policy.refinement_hit_limit);
-    CHECK(policy.lower <= 6.745);
-    CHECK(std::isinf(policy.upper));
 }
 
 TEST_CASE("the check refuses claims that the runs deny") {
@@ -156,7 +182,9 @@ TEST_CASE("the check refuses claims that the runs deny") {
     const auto agrees = [&](auto change) {
         OptimalPolicy claimed = policy;
         change(claimed);
-        return check_policy(net, claimed, [&] { return make_mpc_controller(*net, {}); }, Memory::keep).agrees;
+        return check_policy(
+                   net, claimed, [&] { return make_mpc_controller(*net, {}); }, Memory::keep)
+            .agrees;
     };
     CHECK(agrees([](OptimalPolicy&) {}));
     CHECK_FALSE(agrees([](OptimalPolicy& claimed) { claimed.goal_probability = 1; }));
