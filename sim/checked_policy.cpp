@@ -23,9 +23,11 @@ bool fits_probability(const PolicyCheck& check, const OptimalPolicy& policy) {
     if (runs == 0) return true;
     const double share = static_cast<double>(check.reached) / runs;
     const double error = policy.goal_probability == 1 ? 0 : policy.goal_probability_error;
-    const double claim =
-        std::clamp(share, policy.goal_probability - error - policy.chance_of_leaving, policy.goal_probability + error);
-    const auto divergence = [](double seen, double claimed) { return seen > 0 ? seen * std::log(seen / claimed) : 0; };
+    const double claim = std::clamp(share, policy.goal_probability - error - policy.chance_of_leaving,
+                                    policy.goal_probability + error);
+    const auto divergence = [](double seen, double claimed) {
+        return seen > 0 ? seen * std::log(seen / claimed) : 0;
+    };
     return runs * (divergence(share, claim) + divergence(1 - share, 1 - claim)) <= kSurprise;
 }
 
@@ -47,7 +49,8 @@ PolicyCheck check_policy(const std::shared_ptr<const Net>& net, const OptimalPol
                        {.seed = kSeedOfCheck, .memory = memory, .max_firings = kMostCheckFirings})();
     PolicyCheck check;
     double squares = 0;  // of the distances from the mean
-    for (std::uint64_t firings = 0; check.runs < kMostCheckRuns && firings < kMostCheckFirings; ++check.runs) {
+    for (std::uint64_t firings = 0; check.runs < kMostCheckRuns && firings < kMostCheckFirings;
+         ++check.runs) {
         throw_if_interrupted();
         RunResult run;
         simulator->run(check.runs, {&run, 1});

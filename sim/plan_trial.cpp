@@ -2,27 +2,38 @@
 
 #include <utility>
 
+#include "engine/net/constants.hpp"
 #include "sim/laws.hpp"
 #include "sim/net/net_run.hpp"
 
 namespace tokenrace::core {
 namespace {
 
-/// Names the steps of a plan one after another, and gives up at one that is not a move.
-class PlanReader final : public Controller {
-public:
-    PlanReader(const Net& net, const Schedule& plan) : net_(&net), plan_(&plan) {}
+/// A plan may pass through the goal, or break a constraint.
+std::shared_ptr<const Net> without_ends(const Net& net) {
+    Model model = net.model();
+    model.goal = {};
+    model.constraints.clear();
+    return std::make_shared<const Net>(Net(std::move(model)).with_roles(net.roles()));
+}
 
-    Decision decide(const Situation& /*situation*/, Notes& notes) override {
+class Timetable final : public Controller {
+public:
+    Timetable(const Net& net, Schedule plan) : moves_(std::move(plan)) {
+        std::erase_if(moves_, [&](const Firing& step) { return !net.is_move(step.transition); });
+    }
+
+    Decision decide(const Situation& situation, Notes& notes) override {
         notes.resize(1);
-        const auto step = static_cast<std::size_t>(notes[0]++);
-        if (step == plan_->size() || !net_->is_move((*plan_)[step].transition)) return {kNoTransition, true};
-        return {(*plan_)[step].transition};
+        const auto next = [&] { return static_cast<std::size_t>(notes[0]); };
+        if (next() < moves_.size() && situation.last == moves_[next()].transition) ++notes[0];
+        if (next() == moves_.size()) return {};
+        const auto [t, time] = moves_[next()];
+        return {situation.now + situation.state.wait_for(t) == time ? t : kNoTransition};
     }
 
 private:
-    const Net* net_;
-    const Schedule* plan_;
+    Schedule moves_;
 };
 
 class PlanTrial final : public Simulator {
@@ -32,7 +43,11 @@ public:
           plan_(std::move(plan)),
           waits_(waits),
           seed_(seed),
-          run_(net_, std::make_shared<PlanReader>(*net_, plan_), {.max_firings = plan_.size() + 1}) {}
+          is_exact_(review_plan(*net_, plan_).is_exact()),
+          moves_(std::ranges::count_if(plan_,
+                                       [&](const Firing& step) { return net_->is_move(step.transition); })),
+          run_(net_, make_timetable(*net_, plan_), {.max_firings = RunOptions{}.max_firings + plan_.size()}) {
+    }
 
     void run(std::uint64_t first, std::span<RunResult> results) override {
         for (RunResult& result : results) result = attempt(first++);
@@ -45,24 +60,31 @@ public:
 
 private:
     RunResult attempt(std::uint64_t number) {
-        const std::size_t done =
-            waits_ == PlanWaits::fixed ? steps_as_planned(number) : steps_at_random(Stream(seed_, number));
+        const std::size_t done = !is_exact_                   ? 0
+                                 : waits_ == PlanWaits::fixed ? steps_as_planned(number)
+                                                              : steps_at_random(Stream(seed_, number));
         if (done < plan_.size()) return {Outcome::cut_off, true, 0, 0, done};
         return {Outcome::reached, false, 0, makespan(plan_), done};
     }
 
     std::size_t steps_as_planned(std::uint64_t number) {
         run_.start(seed_, number);
-        while (run_.step(kNever) && !run_.result().deviated) {
+        for (std::ptrdiff_t left = moves_; left > 0 || run_.now() < makespan(plan_);) {
+            const std::size_t done = std::min<std::size_t>(run_.firings(), plan_.size() - 1);
+            if (!run_.step(makespan(plan_))) return done;
+            if (net_->is_move(run_.last())) {
+                --left;
+            } else if (!is_constant(*net_, run_.last())) {
+                return done;
+            }
         }
-        return run_.firings() - (run_.result().deviated ? 1 : 0);
+        return plan_.size();
     }
 
     std::size_t steps_at_random(Stream stream) {
         marking_ = net_->initial_marking();
         Time now = 0;
         for (std::size_t i = 0; i < plan_.size(); ++i) {
-            if (!net_->is_move(plan_[i].transition)) return i;
             const auto mean = static_cast<double>(plan_[i].time - std::exchange(now, plan_[i].time));
             if (const double hazard = net_->hazard(marking_); hazard > 0) {
                 const double wait = mean * unit_exponential(stream);
@@ -77,15 +99,21 @@ private:
     Schedule plan_;
     PlanWaits waits_;
     std::uint64_t seed_;
+    bool is_exact_;
+    std::ptrdiff_t moves_;
     NetRun run_;
     Marking marking_;
 };
 
 }  // namespace
 
-SimulatorFactory plan_trials(std::shared_ptr<const Net> net, Schedule plan, PlanWaits waits,
+std::unique_ptr<Controller> make_timetable(const Net& net, const Schedule& plan) {
+    return std::make_unique<Timetable>(net, plan);
+}
+
+SimulatorFactory plan_trials(const std::shared_ptr<const Net>& net, Schedule plan, PlanWaits waits,
                              std::uint64_t seed) {
-    return [net = std::move(net), plan = std::move(plan), waits, seed] {
+    return [net = without_ends(*net), plan = std::move(plan), waits, seed] {
         return std::make_unique<PlanTrial>(net, plan, waits, seed);
     };
 }

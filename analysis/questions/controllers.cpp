@@ -4,11 +4,11 @@
 #include "analysis/questions/tuned_net.hpp"
 #include "engine/control/plan_controller.hpp"
 #include "engine/net/survival.hpp"
-#include "engine/policy/optimal.hpp"
 #include "engine/shop/mean_net.hpp"
 #include "engine/support/interrupt.hpp"
 #include "engine/support/stopwatch.hpp"
 #include "io/options/commands.hpp"
+#include "sim/checked_policy.hpp"
 #include "sim/rollout/rollout.hpp"
 
 namespace tokenrace::core {
@@ -18,6 +18,7 @@ namespace {
 constexpr std::uint64_t kReplanShare = 100;
 /// Work for each new plan, once a deviation has made one within a risk impossible. Those ignore risk.
 constexpr std::uint64_t kBudgetAfterDeviation = 2000;
+constexpr std::uint64_t kWorkOfUnusedHelp = 2000;
 /// Sets the rollouts' random numbers apart from those of every run.
 constexpr std::uint64_t kRolloutStream = ~std::uint64_t{0} - 7;
 constexpr std::uint64_t kPilotFirings = 100'000;
@@ -62,12 +63,25 @@ MadeController custom_controller(const Problem& problem, const CustomController&
 }
 
 MadeController mpc_controller(const Problem& problem, const SimulationOptions& options) {
-    return {[net = problem.net, settings = mpc_options(*problem.net, problem, options.search)] {
-        return make_mpc_controller(*net, settings);
-    }};
+    MpcOptions settings = mpc_options(*problem.net, problem, options.search);
+    settings.memory = memory_of(options);
+    return {[net = problem.net, settings] { return make_mpc_controller(*net, settings); }};
 }
 
-MadeController plan_controller(const Problem& problem, const ControllerOptions& own) {
+/// What --await would gain, by two short searches.
+std::optional<Awaiting> unused_help(const Problem& problem) {
+    const Net& net = *problem.net;
+    if (!chance_may_help(net)) return std::nullopt;
+    const PlannerOptions search{.max_states = problem.max_states, .max_expanded = kWorkOfUnusedHelp};
+    const Schedule rival = find_plan(net, search).plan;
+    const PlanResult shorter = find_awaiting_plan(net, rival, search);
+    throw_if_interrupted();
+    return awaiting_of(net, shorter, rival);
+}
+
+MadeController plan_controller(const Problem& problem, const SimulationOptions& options) {
+    const ControllerOptions& own = options.controller;
+    refuse_if(options.search.await && own.max_risk, "await", "cannot be combined with --max-risk");
     const Net& plant = *problem.net;
     MadeController made;
     Net planning = without_failures(plant, find_failure_loops(plant));
@@ -78,7 +92,9 @@ MadeController plan_controller(const Problem& problem, const ControllerOptions& 
         made.report.caveats = std::move(mean.caveats);
     }
     PlannerOptions search{.max_states = problem.max_states,
-                          .max_expanded = own.plan_budget.value_or(kDefaultPlanBudget)};
+                          .max_expanded = own.plan_budget.value_or(kDefaultPlanBudget),
+                          .await = options.search.await,
+                          .memory = memory_of(options)};
     PlanResult first = own.max_risk ? search_risk_front(problem, {.max_risk = own.max_risk}, {}).shortest
                                     : find_plan(planning, search);
     throw_if_interrupted();
@@ -104,11 +120,18 @@ MadeController optimal_controller(const Problem& problem, const SimulationOption
     MadeController made = mpc_controller(problem, options);
     ControllerReport::Policy& found = made.report.policy.emplace(ControllerReport::Policy{});
     const Stopwatch watch;
-    OptimalPolicy policy;
+    CheckedPolicy checked;
     try {
-        policy = solve_optimal(net, solving);
+        checked = solve_and_check(problem.net, solving, made.factory);
     } catch (const NoChance&) {
         return made;
+    }
+    const OptimalPolicy& policy = checked.policy;
+    const PolicyCheck& check = checked.check;
+    if (!check.agrees) {
+        problem.warn(
+            "the optimal policy failed its check: its own runs do not do what was solved for, so its figures "
+            "cannot be trusted. Try a finer --grid, or --controller rollout");
     }
     found = {policy.goal_probability,
              policy.expected,
@@ -119,8 +142,13 @@ MadeController optimal_controller(const Problem& problem, const SimulationOption
              policy.refinement_hit_limit,
              policy.states,
              policy.bytes,
-             watch.seconds()};
-    if (policy.step != 0) found.grid = {net.scale().units(policy.step), policy.on_grid, policy.change};
+             watch.seconds(),
+             policy.goal_is_certain,
+             {check.runs, check.reached, check.mean, check.agrees}};
+    if (policy.step != 0) {
+        found.grid = {net.scale().units(policy.step), policy.on_grid, policy.change, policy.has_regions,
+                      policy.goal_probability_error};
+    }
     made.factory = [kept = problem.net, policy, stand_in = made.factory] {
         return make_optimal_controller(*kept, policy, stand_in());
     };
@@ -164,7 +192,7 @@ MadeController built_in_controller(const Problem& problem, BuiltInController con
     if (controller == BuiltInController::race) return {};
     if (controller == BuiltInController::tuned) return tuned_net_controller(problem, options);
     require_marking_goal(*problem.net, fmt::format("the {} controller", controller_name(controller)));
-    if (controller == BuiltInController::plan) return plan_controller(problem, options.controller);
+    if (controller == BuiltInController::plan) return plan_controller(problem, options);
     if (controller == BuiltInController::optimal) return optimal_controller(problem, options);
     if (controller == BuiltInController::rollout) return rollout_controller(problem, options);
     return mpc_controller(problem, options);
@@ -184,6 +212,8 @@ void warn_of_unused_options(const Problem& problem, const ControllerReport& made
         only_for("mpc", options.search.depth.has_value(), "depth");
         only_for("mpc", options.search.horizon.has_value(), "horizon");
     }
+    problem.warn_if_unused(options.search.await && !runs("mpc") && !runs("plan"), "await",
+                           fmt::format("only mpc and plan read it, and the controller is {}", made.name));
     only_for("plan", own.durations.has_value(), "durations");
     only_for("plan", own.plan_budget.has_value(), "plan-budget");
     only_for("plan", own.max_risk.has_value(), "max-risk");
@@ -234,6 +264,8 @@ MadeController make_controller(const Problem& problem, const AnyController& cont
                               ? custom_controller(problem, *custom)
                               : built_in_controller(problem, std::get<BuiltInController>(chosen), options);
     made.report.name = name;
+    if ((name == "mpc" || name == "plan") && !options.search.await && !options.controller.max_risk)
+        made.report.awaiting = unused_help(problem);
     warn_of_unused_options(problem, made.report, options);
     return made;
 }

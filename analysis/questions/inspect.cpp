@@ -2,6 +2,7 @@
 #include "engine/bounds/jobs.hpp"
 #include "engine/bounds/time_left.hpp"
 #include "engine/control/robust.hpp"
+#include "engine/net/constants.hpp"
 #include "engine/search/marking_graph.hpp"
 #include "engine/search/timed_graph.hpp"
 #include "io/results/phrases.hpp"
@@ -82,13 +83,14 @@ bool has_marking_goal(const Net& net) {
     return net.goal_kind() == Goal::Kind::exactly || net.goal_kind() == Goal::Kind::at_least;
 }
 
-/// Uncontrollable transitions are failures, and no part of a job, unless the goal needs them.
+/// Random transitions are failures, and no part of a job, unless the goal needs them.
 Net working_net(const Net& net) {
     if (net.uncontrollables().empty()) return net;
+    Net foreseeing = foreseeing_net(net);
     if (has_marking_goal(net) &&
-        TimeLeft(net, Heuristic::load)(fresh_state(net, net.initial_marking())) < kNever)
-        return net;
-    return awaiting_net(net);
+        TimeLeft(foreseeing, Heuristic::load)(fresh_state(foreseeing, net.initial_marking())) < kNever)
+        return foreseeing;
+    return awaiting_net(foreseeing);
 }
 
 /// `counts` are the firings of `--sequence` by transition, and empty without it.

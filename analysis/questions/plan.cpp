@@ -3,11 +3,12 @@
 #include "analysis/questions/planners.hpp"
 #include "analysis/questions/questions.hpp"
 #include "analysis/questions/risk.hpp"
-#include "engine/control/plan_order.hpp"
+#include "engine/net/constants.hpp"
 #include "engine/search/planner.hpp"
 #include "engine/shop/mean_net.hpp"
 #include "engine/shop/restart_time.hpp"
 #include "engine/shop/timeline.hpp"
+#include "engine/support/interrupt.hpp"
 #include "io/options/commands.hpp"
 
 namespace tokenrace::core {
@@ -15,6 +16,9 @@ namespace {
 
 /// Of the time limit, for the failure-blind plan.
 constexpr double kBlindTimeShare = 0.4;
+/// For the search that tells what --await would gain: its work, and its share of the time limit.
+constexpr std::uint64_t kWorkOfAwaiting = 20'000;
+constexpr double kAwaitingTimeShare = 0.1;
 
 void check_plan_options(const Problem& problem, const PlanOptions& options) {
     using Method = tokenrace::Planner;
@@ -23,6 +27,7 @@ void check_plan_options(const Problem& problem, const PlanOptions& options) {
               "cannot be combined with --durations mean");
     refuse_if(options.grade && (on_means || on_risk), "grade",
               "cannot be combined with --durations mean, --max-risk or --pareto");
+    refuse_if(options.search.await && on_risk, "await", "cannot be combined with --max-risk or --pareto");
     if (options.planner != Method::beam) {
         refuse_if(options.beam_global.has_value(), "beam-global", "needs --planner beam");
         refuse_if(options.beam_local.has_value(), "beam-local", "needs --planner beam");
@@ -77,18 +82,27 @@ Plan plan_of(const Problem& problem, const Net& timed, const PlanResult& found) 
     Plan plan{steps_of(found.plan, scale),
               scale.units(makespan(found.plan)),
               found.lower_bound < kNever ? scale.units(found.lower_bound) : HUGE_VAL,
-              found.found && found.optimal && !has_awaited_steps(plant, found.plan),
+              found.found && found.optimal && !has_awaited_steps(timed, found.plan),
               found.expanded,
               found.timed_out};
     if (!found.found) {
-        plan.error = found.reason + (found.lower_bound < kNever ? "" : dead_end_hint(plant));
+        plan.error =
+            found.reason + (found.lower_bound < kNever || has_constants(plant) ? "" : dead_end_hint(plant));
         return plan;
     }
     plan.note = found.reason;
     const bool has_plant_delays = &timed.model() == &plant.model();
-    const PlanRisk risk =
-        assess_risk(plant, has_plant_delays ? found.plan : transferred_plan(found.plan, timed, plant));
+    const std::optional<Schedule> real =
+        has_plant_delays ? found.plan : plan_on_other_delays(found.plan, timed, plant);
+    const PlanRisk risk = real ? assess_risk(plant, *real) : PlanRisk{1, 1, 1};
     plan.risk = {risk.belief, risk.exact, risk.proposition1};
+    if (!real) problem.warn("on nominal durations, a constant transition gets in the way of this plan");
+    if (real && !risk.exact && is_sure_to_be_disturbed(plant, *real)) {
+        plan.risk.exact = 1;
+        problem.warn(
+            "no run can follow this plan: a random clock is sure to run out during it. "
+            "'plan --pareto' lists the plans that can happen");
+    }
     if (problem.loaded->shop) add_operations(*problem.loaded->shop, scale, found.plan, plan);
     return plan;
 }
@@ -106,16 +120,18 @@ Plan plan_on_means(const Problem& problem, const PlanOptions& options) {
                                      ? found
                                      : run_planner(nominal, problem, options, kBlindTimeShare);
         blind.found) {
-        Schedule stretched = transferred_plan(blind.plan, nominal, mean.net);
-        naive = scale.units(makespan(stretched));
         found.timed_out = found.timed_out || blind.timed_out;
-        if (makespan(stretched) < makespan(found.plan)) found.plan = std::move(stretched);
+        if (std::optional<Schedule> stretched = plan_on_other_delays(blind.plan, nominal, mean.net)) {
+            naive = scale.units(makespan(*stretched));
+            if (makespan(*stretched) < makespan(found.plan)) found.plan = std::move(*stretched);
+        }
     }
     Plan plan = plan_of(problem, mean.net, found);
     Plan::OnMeans& means = plan.means.emplace(Plan::OnMeans{});
     means.delays.resize(plant.transition_count());
     for (const TransitionId t : mean.net.present()) means.delays[t] = mean.delays[t];
-    means.nominal_makespan = nominal.scale().units(makespan(transferred_plan(found.plan, mean.net, nominal)));
+    const std::optional<Schedule> undisturbed = plan_on_other_delays(found.plan, mean.net, nominal);
+    means.nominal_makespan = undisturbed ? nominal.scale().units(makespan(*undisturbed)) : HUGE_VAL;
     means.naive_makespan = naive;
     means.caveats = mean.caveats;
     for (std::size_t job = 0; job < plan.jobs.size(); ++job)
@@ -146,9 +162,21 @@ Plan planned(const Problem& problem, const PlanOptions& options) {
     if (options.durations == Durations::mean) return plan_on_means(problem, options);
     if (options.pareto || options.max_risk.value_or(1) < 1) return plan_under_risk(problem, options);
     const Net& net = *problem.net;
-    Plan plan = plan_of(problem, net, run_planner(net, problem, options));
+    const PlanResult found = run_planner(net, problem, options);
+    Plan plan = plan_of(problem, net, found);
+    if (found.found && !options.search.await && !interrupted()) {
+        const PlanResult shorter = find_awaiting_plan(
+            net, found.plan,
+            {.max_states = problem.max_states,
+             .max_expanded = std::min(kWorkOfAwaiting, options.max_expanded.value_or(kWorkOfAwaiting)),
+             .seconds = kAwaitingTimeShare * time_limit_of(options).value_or(HUGE_VAL),
+             .parallel = true});
+        plan.awaiting = awaiting_of(net, shorter, found.plan);
+        plan.stopped_by_time_limit = plan.stopped_by_time_limit || shorter.timed_out;
+    }
     if (!options.grade) return plan;
-    const PlanResult best = run_planner(net, problem, {.time_limit = options.time_limit});
+    const PlanResult best = run_planner(
+        net, problem, {.time_limit = options.time_limit, .search = {.await = options.search.await}});
     plan.stopped_by_time_limit = plan.stopped_by_time_limit || best.timed_out;
     if (best.found) plan.grade = {net.scale().units(makespan(best.plan)), best.optimal};
     return plan;

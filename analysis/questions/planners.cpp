@@ -1,5 +1,9 @@
 #include "analysis/questions/planners.hpp"
 
+#include "engine/control/plan_order.hpp"
+#include "engine/control/timed_controller.hpp"
+#include "engine/net/constants.hpp"
+#include "engine/search/foreseeing_planner.hpp"
 #include "engine/search/planner.hpp"
 #include "io/options/commands.hpp"
 #include "io/output/numbers.hpp"
@@ -21,6 +25,7 @@ PlannerOptions planner_options(const Problem& problem, const PlanOptions& option
     search.max_expanded = options.max_expanded.value_or(search.max_expanded);
     search.seconds = time_limit_of(options).value_or(search.seconds);
     search.parallel = true;
+    search.await = options.search.await;
     search.beam = {options.beam_global.value_or(search.beam.global),
                    options.beam_local.value_or(search.beam.local),
                    options.beam_deepest_first.value_or(search.beam.deepest_first)};
@@ -67,7 +72,7 @@ PlanResult first_of(const Net& net, const RiskFront& front, const FrontOptions& 
 
 MpcOptions mpc_options(const Net& net, const Problem& problem, const SearchOptions& search) {
     return {search.depth.value_or(MpcOptions{}.depth),
-            search.horizon ? net.scale().ticks(*search.horizon) : kNever, problem.max_states};
+            search.horizon ? net.scale().ticks(*search.horizon) : kNever, problem.max_states, search.await};
 }
 
 std::optional<double> time_limit_of(const PlanOptions& options) {
@@ -85,10 +90,32 @@ PlanResult run_planner(const Net& net, const Problem& problem, const PlanOptions
     }
     PlanResult found = plan_with_mpc(net, mpc_options(net, problem, options.search));
     if (found.found && !has_awaited_steps(net, found.plan)) {
-        found.lower_bound = TimeLeft(net)(fresh_state(net, net.initial_marking()));
+        const Net foreseeing = foreseeing_net(net);
+        found.lower_bound = TimeLeft(foreseeing)(fresh_state(foreseeing, net.initial_marking()));
         found.optimal = found.lower_bound == makespan(found.plan);
     }
     return found;
+}
+
+std::optional<Schedule> plan_on_other_delays(const Schedule& plan, const Net& from, const Net& to) {
+    if (plan.empty() || !needs_foresight(to)) return transferred_plan(plan, from, to);
+    Schedule followed = follow_guide(to, plan);
+    return followed.empty() ? std::nullopt : std::optional(std::move(followed));
+}
+
+std::optional<Awaiting> awaiting_of(const Net& net, const PlanResult& shorter, const Schedule& rival) {
+    if (!shorter.found) return std::nullopt;
+    std::vector<std::int64_t> more(net.transition_count());
+    for (const auto& [plan, sign] : {std::pair{&shorter.plan, 1}, std::pair{&rival, -1}}) {
+        const std::vector<StepKind> kinds = review_plan(net, *plan).steps;
+        for (std::size_t i = 0; i < kinds.size(); ++i)
+            more[(*plan)[i].transition] += kinds[i] == StepKind::awaited ? sign : 0;
+    }
+    Awaiting awaiting{net.scale().units(makespan(shorter.plan)), net.scale().units(makespan(rival))};
+    for (const TransitionId t : net.uncontrollables()) {
+        if (more[t] > 0) awaiting.transitions.push_back(net.name(t));
+    }
+    return awaiting;
 }
 
 FrontSearch search_risk_front(const Problem& problem, const PlanOptions& options,

@@ -17,6 +17,14 @@ namespace tokenrace::core {
 [[nodiscard]] PlanResult run_planner(const Net& net, const Problem& problem, const PlanOptions& options,
                                      double time_share = 1);
 
+/// `plan`, which was made for `from`, on the delays of `to`. Nothing when a constant then gets in its way.
+[[nodiscard]] std::optional<Schedule> plan_on_other_delays(const Schedule& plan, const Net& from,
+                                                           const Net& to);
+
+/// What `shorter`, a result of `find_awaiting_plan`, gains over `rival`.
+[[nodiscard]] std::optional<Awaiting> awaiting_of(const Net& net, const PlanResult& shorter,
+                                                  const Schedule& rival);
+
 struct FrontSearch {
     RiskFront front;
     PlanResult shortest;  ///< The front's first plan, or the reason why there is none.

@@ -5,6 +5,8 @@
 #include "analysis/questions/planners.hpp"
 #include "analysis/questions/questions.hpp"
 #include "analysis/statistics/estimates.hpp"
+#include "engine/net/constants.hpp"
+#include "engine/net/survival.hpp"
 #include "sim/plan_trial.hpp"
 
 namespace tokenrace::core {
@@ -15,7 +17,8 @@ Schedule plan_to_assess(const Problem& problem, const RiskOptions& options) {
     problem.warn_if_unused(options.sequence && options.search.depth, "depth", "--sequence gives the plan");
     problem.warn_if_unused(options.sequence && options.search.horizon, "horizon",
                            "--sequence gives the plan");
-    if (options.sequence) return earliest_schedule(awaiting_net(net), sequence_in(net, *options.sequence));
+    if (options.sequence)
+        return earliest_schedule(awaiting_net(foreseeing_net(net)), sequence_in(net, *options.sequence));
     require_marking_goal(net, "without --sequence, risk");
     PlanResult found = plan_with_mpc(net, mpc_options(net, problem, options.search));
     if (!found.found) throw NoAnswer(found.reason);
@@ -47,7 +50,8 @@ PlanRisk assess_risk(const Net& plant, const Schedule& plan) {
         for (const TransitionId t : plant.uncontrollables()) {
             if (!plant.enabled(t, marking)) continue;
             exposure.dangerous = true;
-            all_exponential = all_exponential && plant.role(t) == Role::exponential;
+            all_exponential =
+                all_exponential && (plant.role(t) == Role::exponential || is_constant(plant, t));
         }
         const double hazard = exposure.hazard * static_cast<double>(exposure.wait);
         total_hazard += hazard;
@@ -58,13 +62,26 @@ PlanRisk assess_risk(const Net& plant, const Schedule& plan) {
         now = step.time;
     }
     if (!plan.empty()) risk.belief /= static_cast<double>(plan.size());
-    if (has_awaited_steps(plant, plan)) {
-        risk.proposition1 = risk.exact = 1;  // the plan itself needs an uncontrollable firing
+    if (!review_plan(plant, plan).is_exact()) {
+        risk.proposition1 = risk.exact = 1;
     } else if (all_exponential) {
         risk.proposition1 = 0 - std::expm1(-log_product);
         risk.exact = 0 - std::expm1(-total_hazard);
     }
     return risk;
+}
+
+bool is_sure_to_be_disturbed(const Net& plant, const Schedule& plan) {
+    std::vector<Role> roles = plant.roles();
+    bool any_is_bounded = false;
+    for (const TransitionId t : plant.uncontrollables()) {
+        if (is_constant(plant, t)) continue;
+        const bool is_bounded =
+            roles[t] == Role::drawn && std::isfinite(greatest_length(plant.model().transitions[t].timing));
+        if (!is_bounded) roles[t] = Role::absent;
+        any_is_bounded = any_is_bounded || is_bounded;
+    }
+    return any_is_bounded && std::isinf(exposure_of_plan(plant.with_roles(std::move(roles)), plan));
 }
 
 Experiment<RiskTrial> risk_experiment(const Problem& problem, const RiskOptions& options) {

@@ -16,12 +16,15 @@ struct Exposure {
 
 struct PlanRisk {
     double belief = 0;  ///< RB: the share of dangerous markings.
-    /// Both are missing when the plan enables a transition whose law is not exponential.
+    /// Both are missing when the plan enables a random transition whose law is not exponential.
     std::optional<double> proposition1, exact;
     std::vector<Exposure> steps;
 };
 
 /// O(plan length times uncontrollable transitions). `proposition1` never exceeds `exact`.
 [[nodiscard]] PlanRisk assess_risk(const Net& plant, const Schedule& plan);
+
+/// Whether a clock of a bounded law must run out during `plan`, which has no awaited step.
+[[nodiscard]] bool is_sure_to_be_disturbed(const Net& plant, const Schedule& plan);
 
 }  // namespace tokenrace::core

@@ -41,7 +41,9 @@ private:
     };
     static constexpr std::size_t kEntrySize = 3;
 
-    [[nodiscard]] static std::size_t size(const Notes& notes) { return (notes.size() - kHeader) / kEntrySize; }
+    [[nodiscard]] static std::size_t size(const Notes& notes) {
+        return (notes.size() - kHeader) / kEntrySize;
+    }
     /// The first entry is stored last.
     [[nodiscard]] static Entry at(const Notes& notes, std::size_t index);
     /// Puts `entries_` in place of the first `count` entries.

@@ -11,7 +11,8 @@ struct MpcOptions {
     int depth = 5;          ///< The paper's greatest H.
     Time horizon = kNever;  ///< The paper's H-tau.
     std::size_t max_states = kDefaultMaxStates;
-    /// Count on random firings at their mean delays wherever that is shorter, and not only where it is needed.
+    /// Count on random firings at their mean delays wherever that is shorter, and not only where it is
+    /// needed.
     bool await = false;
     Memory memory = Memory::keep;  ///< What the firing of a constant does to the controllable clocks.
 };

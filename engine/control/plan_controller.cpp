@@ -221,7 +221,8 @@ std::unique_ptr<Controller> make_plan_controller(std::shared_ptr<PlanBook> book)
     const PlanBook& plans = *book;
     if (!needs_foresight(plans.plant())) return std::make_unique<PlanController>(std::move(book));
     const PlannerOptions& options = plans.options();
-    const MpcOptions afresh{.max_states = options.max_states, .await = options.await, .memory = options.memory};
+    const MpcOptions afresh{
+        .max_states = options.max_states, .await = options.await, .memory = options.memory};
     return make_timed_controller(plans.plant(), afresh, plans.first().result.plan,
                                  make_mpc_on_markings(plans.plant(), afresh));
 }

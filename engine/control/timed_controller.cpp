@@ -34,8 +34,7 @@ public:
           agenda_(lookahead_, options.memory),
           fallback_(std::move(fallback)),
           keeps_routing_(!plan.empty()),
-          is_random_(std::ranges::any_of(plant.uncontrollables(),
-                                         [&](TransitionId t) { return !is_constant(plant, t); })),
+          dead_(plant, plant.present()),
           has_rival_(plant.transition_count()) {
         std::vector<TransitionId> firings(plan.size());
         std::ranges::transform(plan, firings.begin(), &Firing::transition);
@@ -82,6 +81,14 @@ private:
         }
     }
 
+    [[nodiscard]] bool chance_is_left() {
+        auto is_dead = dead_.at(state_.marking).begin();
+        for (const TransitionId t : plant_->present()) {
+            if (*is_dead++ == 0 && plant_->is_uncontrollable(t) && !is_constant(*plant_, t)) return true;
+        }
+        return false;
+    }
+
     [[nodiscard]] bool is_constant_due() const {
         return std::ranges::any_of(state_.clocks, [&](const Clock& clock) {
             return clock.remaining == 0 && lookahead_.model().role(clock.transition) == Role::constant;
@@ -91,7 +98,7 @@ private:
     Decision search(const Situation& situation, Notes& notes) {
         const TimedLookahead::Window& window = lookahead_.window_from(state_);
         if (window.firings.empty()) {
-            if (window.is_exhausted && !is_random_) return {kNoTransition, true};
+            if (window.is_exhausted && !chance_is_left()) return {kNoTransition, true};
             if (notes[kMode] < kLucky) notes.resize(Agenda::kHeader);
             notes[kMode] = window.is_exhausted ? kLucky : kGuessing;
             if (!window.is_exhausted)
@@ -119,7 +126,7 @@ private:
     Agenda agenda_;
     std::unique_ptr<Controller> fallback_;
     bool keeps_routing_;
-    bool is_random_;
+    DeadTransitions dead_;
     std::vector<bool> has_rival_;  // by transition: another move takes from one of its places
     Notes first_notes_;
     TimedState state_;
@@ -133,7 +140,8 @@ bool needs_foresight(const Net& plant) {
     for (const FailureLoop& loop : find_failure_loops(plant)) is_repair[loop.repair] = true;
     const std::vector<bool> is_branch = find_chance_branches(plant);
     const auto is_contested = [&](const Arc& arc) {
-        return std::ranges::any_of(plant.watchers(arc.place), [&](TransitionId t) { return plant.is_move(t); });
+        return std::ranges::any_of(plant.watchers(arc.place),
+                                   [&](TransitionId t) { return plant.is_move(t); });
     };
     bool has_branch = false;
     for (const TransitionId t : plant.uncontrollables()) {
@@ -145,7 +153,8 @@ bool needs_foresight(const Net& plant) {
 }
 
 std::unique_ptr<Controller> make_timed_controller(const Net& plant, const MpcOptions& options,
-                                                  const Schedule& plan, std::unique_ptr<Controller> fallback) {
+                                                  const Schedule& plan,
+                                                  std::unique_ptr<Controller> fallback) {
     return std::make_unique<TimedController>(plant, options, plan, std::move(fallback));
 }
 
@@ -162,9 +171,10 @@ PlanResult plan_by_windows(const Net& plant, const MpcOptions& options) {
         const TimedLookahead::Window& window = lookahead.window_from(state);
         result.expanded += window.expanded;
         if (window.firings.empty() || result.plan.size() > options.max_states) {
-            result.reason = fmt::format("mpc found no way past the constant transitions after {} firings; "
-                                        "--planner auto looks further",
-                                        result.plan.size());
+            result.reason = fmt::format(
+                "mpc found no way past the constant transitions after {} firings; "
+                "--planner auto looks further",
+                result.plan.size());
             result.plan.clear();
             return result;
         }

@@ -1,4 +1,5 @@
-// Constants: uncontrollable transitions that are certain to fire when due, such as a timeout or a shift's end.
+// Constants: uncontrollable transitions that are certain to fire when due, such as a timeout or a shift's
+// end.
 #pragma once
 
 #include <vector>

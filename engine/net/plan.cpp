@@ -31,7 +31,8 @@ Schedule earliest_schedule(const Net& net, std::span<const TransitionId> sequenc
 PlanReview review_plan(const Net& plant, const Schedule& plan) {
     PlanReview review;
     for (const Firing& step : plan)
-        review.steps.push_back(plant.is_uncontrollable(step.transition) ? StepKind::awaited : StepKind::chosen);
+        review.steps.push_back(plant.is_uncontrollable(step.transition) ? StepKind::awaited
+                                                                        : StepKind::chosen);
     if (!has_constants(plant)) return review;
 
     const Net net = foreseeing_net(plant);

@@ -44,6 +44,11 @@ enum class StepKind : std::uint8_t {
 struct PlanReview {
     std::vector<StepKind> steps;
     bool is_preempted = false;  ///< A constant is due before one of the steps, so no run can follow the plan.
+
+    /// Whether a run in which nothing random happens follows the plan.
+    [[nodiscard]] bool is_exact() const {
+        return !is_preempted && std::ranges::find(steps, StepKind::awaited) == steps.end();
+    }
 };
 
 /// `plan` must be a firing sequence from the initial marking, on the delays of `plant`.

@@ -97,7 +97,8 @@ bool UrgentCalendar::leave_the_end_alone(std::span<const TransitionId> due, Mark
     };
     const auto at_all = [](Tokens change) { return change != 0; };
     for (const Constraint& constraint : net_->model().constraints) {
-        if (std::ranges::any_of(constraint.terms, [&](const Arc& term) { return changes(term.place, at_all); }))
+        if (std::ranges::any_of(constraint.terms,
+                                [&](const Arc& term) { return changes(term.place, at_all); }))
             return false;
     }
     if (net_->goal_kind() != Goal::Kind::exactly) {

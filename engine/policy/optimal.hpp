@@ -32,12 +32,13 @@ struct OptimalPolicy {
     std::shared_ptr<const GridPolicy> grid;
     double expected = 0;  ///< `on_grid`, extrapolated to a step of 0 when there is a `change`.
     double on_grid = 0;
-    /// With no grid, proved bounds. On a grid they are widened by an estimate of its error; where there is no such
-    /// estimate, they are `floor` and infinity. `upper` is also infinite when `chance_of_leaving` is not 0.
+    /// With no grid, proved bounds. On a grid they are widened by an estimate of its error; where there is no
+    /// such estimate, they are `floor` and infinity. `upper` is also infinite when `chance_of_leaving` is not
+    /// 0.
     double lower = 0;
     double upper = 0;
-    double floor = 0;      ///< No run is shorter.
-    double deviation = 0;  ///< Of one run's duration; somewhat too low.
+    double floor = 0;                   ///< No run is shorter.
+    double deviation = 0;               ///< Of one run's duration; somewhat too low.
     double goal_probability = 1;        ///< The greatest there is.
     double goal_probability_error = 0;  ///< An estimate of what the grid does to it.
     bool goal_is_certain = false;       ///< In the plant, and not only on the grid.
@@ -54,8 +55,8 @@ struct OptimalPolicy {
 /// the coarsest grid has too many states, and InputError when a law is unknown.
 [[nodiscard]] OptimalPolicy solve_optimal(const Net& net, const OptimalOptions& options);
 
-/// Follows `policy` in the plant's region, or at the nearest grid point. Outside the solved states it asks `stand_in`,
-/// and counts the answer as a guess.
+/// Follows `policy` in the plant's region, or at the nearest grid point. Outside the solved states it asks
+/// `stand_in`, and counts the answer as a guess.
 [[nodiscard]] std::unique_ptr<Controller> make_optimal_controller(const Net& net, const OptimalPolicy& policy,
                                                                   std::unique_ptr<Controller> stand_in);
 

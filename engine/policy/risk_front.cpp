@@ -31,7 +31,8 @@ double exposure_of_wait(const Net& net, const AgedCalendar& calendar, const Aged
     };
     if (std::ranges::any_of(net.uncontrollables(), is_unknown)) return kSureDeviation;
     double exposure = net.hazard(state.timed.marking) * static_cast<double>(wait);
-    for (const ClockAge& clock : state.ages) exposure += calendar.hazard_over(clock, 0, static_cast<double>(wait));
+    for (const ClockAge& clock : state.ages)
+        exposure += calendar.hazard_over(clock, 0, static_cast<double>(wait));
     return exposure;
 }
 
@@ -40,7 +41,12 @@ class FrontSearch {
 public:
     /// A `greed` above 1 multiplies the bound on the time left. That finds plans sooner, and proves nothing.
     FrontSearch(const Net& net, const FrontOptions& options, int greed)
-        : net_(net), options_(options), greed_(greed), calendar_(net, Memory::keep), urgent_(net), time_left_(net) {}
+        : net_(net),
+          options_(options),
+          greed_(greed),
+          calendar_(net, Memory::keep),
+          urgent_(net),
+          time_left_(net) {}
 
     RiskFront run() {
         const Stopwatch watch;

@@ -107,7 +107,8 @@ void TimeGrid::settle(AgedState& state) const {
     const Time first = phases.front() == 0 ? 0 : half_gap;
     for_each_running(state, [&](Time& time, Time sign) {
         const Time own = phase(time, sign);
-        time += sign * (first + 2 * half_gap * (std::ranges::lower_bound(phases, own) - phases.begin()) - own);
+        time +=
+            sign * (first + 2 * half_gap * (std::ranges::lower_bound(phases, own) - phases.begin()) - own);
     });
 }
 
@@ -125,7 +126,8 @@ TimeGrid::Gap TimeGrid::gap(const AgedState& state) const {
 
 double TimeGrid::survival(TransitionId t, Time age) const {
     if (age <= supports_[t].least) return 1;
-    return age >= supports_[t].most ? 0 : std::exp(-calendar_->hazard_over({t, 0}, 0, static_cast<double>(age)));
+    return age >= supports_[t].most ? 0
+                                    : std::exp(-calendar_->hazard_over({t, 0}, 0, static_cast<double>(age)));
 }
 
 double TimeGrid::hazard_over(const ClockAge& clock, double offset, double wait) const {

@@ -44,7 +44,8 @@ CyclicSearch::Left CyclicSearch::left_at(const SearchState& state) {
 }
 
 bool CyclicSearch::is_dead(MarkingView marking) {
-    return shape_.dead_ends != nullptr && shape_.dead_ends->reaches_goal(marking, Effort::glance) == Verdict::no;
+    return shape_.dead_ends != nullptr &&
+           shape_.dead_ends->reaches_goal(marking, Effort::glance) == Verdict::no;
 }
 
 std::optional<CyclicSearch::Open> CyclicSearch::consider(const SearchState& state, Node node, Time floor) {
@@ -69,7 +70,8 @@ std::optional<CyclicSearch::Open> CyclicSearch::consider(const SearchState& stat
         std::tie(best_, best_cost_, best_is_goal_) = std::tuple(id, cost, is_goal);
         return {};
     }
-    if (id >= shape_.max_states || states_.bytes_used() + id * (sizeof(Node) + sizeof(Open)) > shape_.max_bytes) {
+    if (id >= shape_.max_states ||
+        states_.bytes_used() + id * (sizeof(Node) + sizeof(Open)) > shape_.max_bytes) {
         is_full_ = true;
         return {};
     }
@@ -98,15 +100,18 @@ bool CyclicSearch::expand(const Open& open) {
     for (std::size_t index = 0; index < offers.size(); ++index) {
         const auto [wait, t, is_drawn] = offers[index];
         if (from.arrival.time + wait >= ceiling_ || !expander_.step(state_, index, next_)) continue;
-        const std::int64_t chances = from.chances + (shape_.chancy.empty() ? 0 : is_drawn ? 1 : shape_.chancy[t]);
-        const std::optional<Open> made =
-            consider(next_, {{t, from.arrival.time + wait}, open.node, kNoState, chances, from.group}, open.bound);
+        const std::int64_t chances = from.chances + (shape_.chancy.empty() ? 0
+                                                     : is_drawn            ? 1
+                                                                           : shape_.chancy[t]);
+        const std::optional<Open> made = consider(
+            next_, {{t, from.arrival.time + wait}, open.node, kNoState, chances, from.group}, open.bound);
         if (made && (!best || *made < *best)) best = made;
     }
     return best && nodes_[best->node].group == from.group;
 }
 
-std::uint64_t CyclicSearch::advance(std::uint64_t work, Time ceiling, const std::function<bool()>& must_stop) {
+std::uint64_t CyclicSearch::advance(std::uint64_t work, Time ceiling,
+                                    const std::function<bool()>& must_stop) {
     ceiling_ = ceiling;
     std::uint64_t done = 0;
     while (!groups_.empty() && !is_full_ && done < work && !must_stop()) {

@@ -29,8 +29,9 @@ public:
     /// The best way so far.
     struct Way {
         Schedule firings;
-        std::vector<std::int64_t> progress;  ///< After each firing: the most by which firings left have fallen.
-        std::int64_t chances = 0;            ///< The chancy firings and draws in it.
+        std::vector<std::int64_t>
+            progress;              ///< After each firing: the most by which firings left have fallen.
+        std::int64_t chances = 0;  ///< The chancy firings and draws in it.
         bool reaches_goal = false;
     };
 

@@ -1,5 +1,8 @@
 #include "engine/search/foreseeing_planner.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <deque>
 
 #include "engine/net/constants.hpp"
@@ -18,6 +21,7 @@ constexpr std::uint64_t kWorkForFewerAwaited = 200'000;
 /// The search for a first plan may always do this much, however low the limits on work and time.
 constexpr std::uint64_t kFreeExpansions = 2000;
 constexpr std::size_t kMostConstantsBetweenMoves = 10'000;
+constexpr std::size_t kMostConstantsNamed = 4;
 
 /// `net` with every constant as a move, which a plan may put off or leave out.
 Net relaxed_net(const Net& net) {
@@ -95,16 +99,28 @@ private:
         return improve(last, work_left());
     }
 
+    [[nodiscard]] std::string some_constant() const {
+        std::vector<std::string> names;
+        for (const TransitionId t : net_->moves()) {
+            if (net_->role(t) == Role::constant) names.push_back(net_->name(t));
+        }
+        if (names.size() > kMostConstantsNamed) return "a constant transition";
+        return fmt::format("the constant transition '{}'", fmt::join(names, "' or '"));
+    }
+
     [[nodiscard]] PlanResult why_there_is_none(const AnyPlan& any) const {
         PlanResult result;
         if (!any.is_exhausted) {
             budget_->explain_stop(result, any.is_full);
         } else if (omits_chance_ || !net_->uncontrollables().empty()) {
-            result.reason =
-                "no plan reaches the goal: a constant transition always gets in the way, unless random "
-                "firings come at lucky times. 'simulate --controller optimal' gives the chance of that";
+            result.reason = fmt::format(
+                "no plan reaches the goal: {} always gets in the way, unless random firings come at lucky "
+                "times. "
+                "'simulate --controller optimal' gives the chance of that",
+                some_constant());
         } else {
-            result = no_plan("the goal cannot be reached: a constant transition always gets in the way");
+            result = no_plan(
+                fmt::format("the goal cannot be reached: {} always gets in the way", some_constant()));
         }
         return result;
     }
@@ -152,7 +168,8 @@ private:
         const bool is_bound = std::ranges::none_of(stage.space.structure()->moves(), [&](TransitionId t) {
             return stage.net.role(t) == Role::constant && outlasts_self_loop(stage.net, t);
         });
-        const SearchResult real{follow_guide(stage.expander, relaxed.plan), is_bound ? relaxed.lower_bound : 0};
+        const SearchResult real{follow_guide(stage.expander, relaxed.plan),
+                                is_bound ? relaxed.lower_bound : 0};
         stage.found.absorb(real);
         return is_bound && relaxed.found && !relaxed.optimal && real.ceiling() <= makespan(relaxed.plan);
     }
@@ -167,8 +184,8 @@ private:
 
 }  // namespace
 
-PlanResult plan_around_constants(const Net& net, const TimedState& start, bool omits_chance, std::uint64_t work,
-                                 const SearchBudget& budget) {
+PlanResult plan_around_constants(const Net& net, const TimedState& start, bool omits_chance,
+                                 std::uint64_t work, const SearchBudget& budget) {
     return ForeseeingPlanner(net, start, omits_chance, work, budget).run();
 }
 
@@ -193,7 +210,8 @@ Schedule follow_guide(Expander& expander, const Schedule& guide) {
             return !moves.empty() && offer.move == moves.front() ? 0 : 3;
         };
         const auto chosen = std::ranges::min_element(offers, {}, rank);
-        if (chosen == offers.end() || rank(*chosen) == 3 || makespan(plan) + chosen->wait >= kNever) return {};
+        if (chosen == offers.end() || rank(*chosen) == 3 || makespan(plan) + chosen->wait >= kNever)
+            return {};
         idle = rank(*chosen) == 2 ? idle + 1 : 0;
         if (idle > kMostConstantsBetweenMoves || interrupted()) return {};
         if (rank(*chosen) == 0) moves.pop_front();
@@ -202,6 +220,13 @@ Schedule follow_guide(Expander& expander, const Schedule& guide) {
         if (!expander.step(state, chosen - offers.begin(), next)) return {};
     }
     return plan;
+}
+
+Schedule follow_guide(const Net& plant, const Schedule& guide) {
+    const Net net = awaiting_net(foreseeing_net(plant));
+    const SearchSpace space(net, fresh_state(net, net.initial_marking()), kAnyAwaited);
+    Expander expander(space, Heuristic::none);
+    return follow_guide(expander, guide);
 }
 
 }  // namespace tokenrace::core

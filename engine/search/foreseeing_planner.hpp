@@ -15,4 +15,7 @@ namespace tokenrace::core {
 /// Draws go as they do in `guide`, where they can. Empty when that does not lead to the goal.
 [[nodiscard]] Schedule follow_guide(Expander& expander, const Schedule& guide);
 
+/// `follow_guide` from the initial marking of `plant`, with its random transitions at their mean delays.
+[[nodiscard]] Schedule follow_guide(const Net& plant, const Schedule& guide);
+
 }  // namespace tokenrace::core

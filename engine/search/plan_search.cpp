@@ -13,7 +13,8 @@ StateEquation awaited_equation(const Net& net) {
     std::vector<TransitionId> all(net.moves().begin(), net.moves().end());
     all.insert(all.end(), net.uncontrollables().begin(), net.uncontrollables().end());
     std::vector<std::int64_t> awaited(all.size());
-    std::ranges::transform(all, awaited.begin(), [&](TransitionId t) { return !net.is_move(t) || is_branch[t]; });
+    std::ranges::transform(all, awaited.begin(),
+                           [&](TransitionId t) { return !net.is_move(t) || is_branch[t]; });
     return {net, all, awaited};
 }
 
@@ -52,7 +53,8 @@ Expander expander_for(const SearchSpace& space, const PlannerOptions& options) {
     return {space, options.planner == Planner::dijkstra ? Heuristic::none : options.heuristic};
 }
 
-PlanResult search_plan(Expander& expander, SearchResult first, std::uint64_t work, const SearchBudget& budget) {
+PlanResult search_plan(Expander& expander, SearchResult first, std::uint64_t work,
+                       const SearchBudget& budget) {
     const PlannerOptions& options = budget.options();
     if (options.planner == Planner::automatic) {
         PortfolioOutcome outcome = run_portfolio(expander, std::move(first), work, budget);

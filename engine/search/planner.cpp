@@ -104,7 +104,8 @@ Net undisturbed_net(const Net& net, MarkingView start) {
 }
 
 /// The plan that counts on as few random firings as will do.
-PlanResult sparing_plan(const Net& net, const TimedState& start, std::uint64_t work, const SearchBudget& budget) {
+PlanResult sparing_plan(const Net& net, const TimedState& start, std::uint64_t work,
+                        const SearchBudget& budget) {
     if (has_constants(net)) {
         if (const Net calm = undisturbed_net(net, start.marking); has_constants(calm)) {
             const bool omits_chance = calm.present().size() < net.present().size();
@@ -129,9 +130,9 @@ std::optional<Net> hopeful_net(const Net& net, MarkingView start) {
 }
 
 /// Nothing when it finds none shorter than `rival`. Adds its work to `spent`.
-std::optional<PlanResult> shorter_by_awaiting(const Net& hopeful, const TimedState& start, const Schedule& rival,
-                                              std::uint64_t work, const SearchBudget& budget,
-                                              std::uint64_t& spent) {
+std::optional<PlanResult> shorter_by_awaiting(const Net& hopeful, const TimedState& start,
+                                              const Schedule& rival, std::uint64_t work,
+                                              const SearchBudget& budget, std::uint64_t& spent) {
     const SearchSpace space(hopeful, start, kAnyAwaited, budget.options().memory);
     Expander expander = expander_for(space, budget.options());
     if (expander.time_left()(space.start().timed) >= makespan(rival)) return std::nullopt;
@@ -158,7 +159,8 @@ PlanResult find_plan(const Net& net, const TimedState& start, const PlannerOptio
     std::uint64_t spent = sparing.expanded;
     const auto work_left = [&] { return work - std::min(spent, work); };
     std::optional<PlanResult> shorter;
-    if (sparing.found) shorter = shorter_by_awaiting(*hopeful, start, sparing.plan, work_left(), budget, spent);
+    if (sparing.found)
+        shorter = shorter_by_awaiting(*hopeful, start, sparing.plan, work_left(), budget, spent);
     if (shorter) {
         sparing = std::move(*shorter);
     } else if (spent > 0 && !sparing.reason.empty() && !is_out_of_reach(sparing)) {
@@ -178,17 +180,20 @@ PlanResult find_plan(const Net& net, const PlannerOptions& options) {
     return find_plan(net, fresh_state(net, net.initial_marking()), options);
 }
 
-std::optional<Schedule> find_awaiting_plan(const Net& net, const Schedule& rival, std::uint64_t work,
-                                           std::size_t max_states) {
+PlanResult find_awaiting_plan(const Net& net, const Schedule& rival, const PlannerOptions& options) {
     const std::optional<Net> hopeful = hopeful_net(net, net.initial_marking());
-    if (!hopeful) return std::nullopt;
-    const TimedState start = fresh_state(net, net.initial_marking());
-    const SearchBudget budget({.max_states = max_states});
+    if (!hopeful || rival.empty()) return {};
+    const SearchBudget budget(options);
     std::uint64_t spent = 0;
-    std::optional<PlanResult> shorter = shorter_by_awaiting(*hopeful, start, rival, work, budget, spent);
-    if (!shorter || count_awaited_steps(net, shorter->plan) <= count_awaited_steps(net, rival))
-        return std::nullopt;
-    return std::move(shorter->plan);
+    std::optional<PlanResult> shorter = shorter_by_awaiting(*hopeful, fresh_state(net, net.initial_marking()),
+                                                            rival, options.max_expanded, budget, spent);
+    if (shorter && count_awaited_steps(net, shorter->plan) > count_awaited_steps(net, rival))
+        return std::move(*shorter);
+    return {.timed_out = budget.must_stop() && !interrupted()};
+}
+
+bool chance_may_help(const Net& net) {
+    return hopeful_net(net, net.initial_marking()).has_value();
 }
 
 }  // namespace tokenrace::core

@@ -30,7 +30,8 @@ struct PlannerOptions {
     /// Use every thread of the task arena, for the same result. Leave it off inside a simulation.
     bool parallel = false;
     BeamFilters beam;
-    /// Count on random firings at their mean delays wherever that is shorter, and not only where it is needed.
+    /// Count on random firings at their mean delays wherever that is shorter, and not only where it is
+    /// needed.
     bool await = false;
     Memory memory = Memory::keep;  ///< What the firing of a constant does to the controllable clocks.
 };
@@ -45,9 +46,11 @@ struct PlannerOptions {
 /// From the initial marking.
 [[nodiscard]] PlanResult find_plan(const Net& net, const PlannerOptions& options);
 
-/// A plan from the initial marking that is shorter than `rival` and counts on more random firings, if a
-/// search of `work` expansions finds one.
-[[nodiscard]] std::optional<Schedule> find_awaiting_plan(const Net& net, const Schedule& rival,
-                                                         std::uint64_t work, std::size_t max_states);
+/// Looks for a plan from the initial marking that is shorter than `rival` and counts on more random firings.
+[[nodiscard]] PlanResult find_awaiting_plan(const Net& net, const Schedule& rival,
+                                            const PlannerOptions& options);
+
+/// Whether `net` has a random firing or a draw that could make a plan shorter.
+[[nodiscard]] bool chance_may_help(const Net& net);
 
 }  // namespace tokenrace::core

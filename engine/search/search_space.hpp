@@ -31,8 +31,8 @@ public:
     /// `net` must outlive this. Its moves that have no clocks in `start` get new ones.
     /// `memory` counts only where the space foresees. `structure`, if given, is that of a net with the same
     /// moves or more.
-    SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited, Memory memory = Memory::keep,
-                std::shared_ptr<const NetStructure> structure = nullptr);
+    SearchSpace(const Net& net, const TimedState& start, std::int64_t most_awaited,
+                Memory memory = Memory::keep, std::shared_ptr<const NetStructure> structure = nullptr);
 
     [[nodiscard]] const Net& net() const { return *net_; }
     [[nodiscard]] Memory memory() const { return memory_; }

@@ -33,8 +33,7 @@ ByteView StateArchive::key_of(const SearchState& state) {
 
 bool StateArchive::dominates(const SearchState& state, Time time) {
     outdone_.clear();
-    tested_marking_ =
-        markings_.find(key_of(state));
+    tested_marking_ = markings_.find(key_of(state));
     if (tested_marking_ == kNoState) return false;
     for (StateId* link = &first_[tested_marking_]; *link != kNoState;) {
         Node& node = nodes_[*link];
@@ -52,8 +51,7 @@ bool StateArchive::dominates(const SearchState& state, Time time) {
 
 StateId StateArchive::add(const SearchState& state, const Arrival& arrival) {
     if (tested_marking_ == kNoState) {
-        tested_marking_ =
-            markings_.insert(key_of(state)).id;
+        tested_marking_ = markings_.insert(key_of(state)).id;
         first_.push_back(kNoState);
     }
     for (const StateId id : outdone_) nodes_[id].retired = true;

@@ -65,8 +65,17 @@ struct ControllerReport {
     struct Policy {
         struct Grid {
             double step = 0;
-            double value = 0;              ///< The expected duration on it.
-            std::optional<double> change;  ///< In `value`, by the last halving of the step.
+            double value = 0;                   ///< The expected duration on it.
+            std::optional<double> change;       ///< In `value`, by the last halving of the step.
+            bool has_regions = false;           ///< It also keeps the order of the clocks within a step.
+            double goal_probability_error = 0;  ///< An estimate.
+        };
+        /// Runs of the policy on random numbers of their own.
+        struct Check {
+            std::uint64_t runs = 0, reached = 0;
+            double mean = 0;  ///< Duration of the runs that reached the goal.
+            bool passed =
+                false;  ///< If not, the policy has no upper bound, and its goal is not called certain.
         };
         double goal_probability = 0;  ///< The greatest there is. At 0 nothing else is set, and `mpc` runs.
         double expected = 0, lower = 0, upper = 0;
@@ -75,6 +84,8 @@ struct ControllerReport {
         bool refinement_hit_limit = false;
         std::uint64_t states = 0, bytes = 0;
         double seconds = 0;
+        bool goal_is_certain = false;  ///< In the plant, and not only on the grid.
+        Check check;
     };
     struct Rollout {
         std::string base;
@@ -96,6 +107,7 @@ struct ControllerReport {
     std::optional<Rollout> rollout;
     std::vector<std::string> caveats;  ///< Where the formulas for mean durations do not apply.
     std::optional<Tuned> tuned;
+    std::optional<Awaiting> awaiting;  ///< What `mpc` or `plan` leaves unused.
 };
 
 }  // namespace tokenrace

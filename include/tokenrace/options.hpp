@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace tokenrace {
 
@@ -19,6 +20,14 @@ struct SearchOptions {
     std::optional<int> depth;       ///< Most firings that MPC looks ahead.
     std::optional<double> horizon;  ///< Most time that MPC looks ahead.
     std::optional<std::uint64_t> max_states;
+    bool await = false;  ///< Count on random firings, at their mean delays, wherever that is shorter.
+};
+
+/// A shorter plan that counts on random firings, as `SearchOptions::await` allows.
+struct Awaiting {
+    double makespan = 0;                   ///< An estimate, on mean delays.
+    double makespan_without = 0;           ///< Of the plan that it beats.
+    std::vector<std::string> transitions;  ///< Those that it counts on more often than that plan does.
 };
 
 /// What a plan counts an operation as: its own duration, or its mean duration under failures.

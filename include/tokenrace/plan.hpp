@@ -34,7 +34,7 @@ struct Step {
     double time = 0;  ///< From the start.
 };
 
-/// How likely an uncontrollable firing is before a plan ends.
+/// How likely an uncontrollable firing is before a plan ends, other than the constants that it foresees.
 struct Risk {
     double belief = 0;  ///< The share of the plan's markings that enable an uncontrollable transition.
     /// Both are empty when the plan enables a transition whose law is not exponential.
@@ -74,11 +74,11 @@ struct Plan {
         double start = 0, end = 0;
     };
 
-    /// In order. An uncontrollable transition among them is awaited, and counted at its mean delay.
+    /// In order. A constant among them is due at its time. A random transition is awaited, at its mean delay.
     std::vector<Step> firings;
     double makespan = 0;
-    double lower_bound = 0;  ///< No plan is shorter.
-    bool optimal = false;    ///< Proved.
+    double lower_bound = 0;  ///< No plan is shorter that counts on as few random firings.
+    bool optimal = false;    ///< Proved, among the plans that count on no random firing.
     std::uint64_t expanded = 0;
     bool stopped_by_time_limit = false;  ///< Another call may then give another plan.
     std::string note;                    ///< Why the search stopped short of a proof.
@@ -91,6 +91,7 @@ struct Plan {
     std::vector<Operation> operations;
     std::vector<std::string> warnings;
     std::string error;  ///< Why there is no plan. `plan` throws it as NoAnswer.
+    std::optional<Awaiting> awaiting;
 };
 
 /// Throws InputError for a bad model or option, and NoAnswer when no plan is found.

@@ -141,7 +141,8 @@ Chart gantt_chart(std::string title, const Problem& problem, std::span<const Ste
         shop != nullptr
             ? "A row for each machine, and a colour for each job."
             : "Each bar is a delay. The firing is at its end, or at the end of the grey wait after it.";
-    if (shop == nullptr && has_awaited_steps(*problem.net, shown)) {
+    const auto is_event = [&](const Firing& step) { return problem.net->is_uncontrollable(step.transition); };
+    if (shop == nullptr && std::ranges::any_of(shown, is_event)) {
         caption += " The line before a cross is how long that transition had been enabled.";
     }
     if (shown.size() < firings.size()) {

@@ -96,6 +96,7 @@ void bind_plan(OptionList& list, Settings& settings) {
                 options.beam_deepest_first, {{"deep", true}, {"wide", false}});
     list.flag({"grade", "", "Also run auto, and report how far the plan is from that one"}, options.grade);
     bind_lookahead(list, options.search);
+    list.flag(await_option(), options.search.await);
     list.choice(durations_option(), options.durations,
                 {{"nominal", Durations::nominal}, {"mean", Durations::mean}});
     list.number(max_risk_option(), options.max_risk, 0, 1);

@@ -127,6 +127,7 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
                 options.restart_clocks, {{"keep", false}, {"restart", true}});
     bind_seed(list, options.seed);
     bind_lookahead(list, options.search);
+    list.flag(await_option(), options.search.await);
     list.choice(durations_option(), own.durations,
                 {{"nominal", Durations::nominal}, {"mean", Durations::mean}});
     list.whole(
@@ -198,6 +199,10 @@ OptionSpec runs_option() {
 OptionSpec durations_option() {
     return {"durations", "KIND", "Plan on the nominal durations, or on their means under failures",
             "nominal"};
+}
+
+OptionSpec await_option() {
+    return {"await", "", "Count on random firings, at their mean delays, wherever that is shorter"};
 }
 
 OptionSpec max_risk_option() {

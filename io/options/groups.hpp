@@ -22,6 +22,7 @@ void bind_campaign(OptionList& list, Settings& settings);
 // Options whose fields differ between commands.
 [[nodiscard]] OptionSpec runs_option();
 [[nodiscard]] OptionSpec durations_option();
+[[nodiscard]] OptionSpec await_option();
 [[nodiscard]] OptionSpec max_risk_option();
 [[nodiscard]] OptionSpec checkpoint_every_option();
 [[nodiscard]] OptionSpec json_option();

@@ -48,15 +48,42 @@ Json names_json(const Model& model, std::span<const TransitionId> transitions) {
     return names;
 }
 
+PlanReview review_plan(const Net& plant, std::span<const Step> steps) {
+    return review_plan(plant, schedule_of(steps, plant.scale()));
+}
+
+std::string_view scope_of_optimal(const Net& plant) {
+    return plant.uncontrollables().empty() ? "" : " among the plans that count on no random firing";
+}
+
+Json awaiting_json(const Awaiting& awaiting) {
+    return {{"makespan", awaiting.makespan},
+            {"makespan_without", awaiting.makespan_without},
+            {"transitions", awaiting.transitions}};
+}
+
+std::string awaiting_text(const Awaiting& awaiting) {
+    constexpr std::size_t kMostNamed = 4;
+    const std::span names = awaiting.transitions;
+    const std::size_t shown = std::min(names.size(), kMostNamed);
+    return fmt::format(
+        "Counting on {}{} at {}, a plan takes about {} time units", fmt::join(names.first(shown), ", "),
+        shown < names.size() ? fmt::format(" and {} more", names.size() - shown) : "",
+        names.size() == 1 ? "its mean delay" : "their mean delays", number_text(awaiting.makespan));
+}
+
 bool has_awaited_steps(const Net& plant, std::span<const Step> steps) {
     return has_awaited_steps(plant, schedule_of(steps, plant.scale()));
 }
 
 Json firings_json(const Net& plant, std::span<const Step> steps) {
+    const std::vector<StepKind> kinds = review_plan(plant, steps).steps;
     Json firings = Json::array();
     for (const Step& step : steps) {
         firings.push_back({{"transition", plant.name(step.transition)}, {"time", step.time}});
-        if (plant.is_uncontrollable(step.transition)) firings.back()["awaited"] = true;
+        const StepKind kind = kinds[firings.size() - 1];
+        if (kind != StepKind::chosen)
+            firings.back()[kind == StepKind::certain ? "certain" : "awaited"] = true;
     }
     return firings;
 }

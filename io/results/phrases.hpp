@@ -27,8 +27,14 @@ namespace tokenrace::core {
                                      std::string_view separator = ", ");
 [[nodiscard]] Json names_json(const Model& model, std::span<const TransitionId> transitions);
 
+[[nodiscard]] PlanReview review_plan(const Net& plant, std::span<const Step> steps);
 [[nodiscard]] bool has_awaited_steps(const Net& plant, std::span<const Step> steps);
-/// The list under `firings`, with the steps that are uncontrollable in `plant` marked as awaited.
+/// What follows "proved optimal", where `plant` has firings that a plan could count on.
+[[nodiscard]] std::string_view scope_of_optimal(const Net& plant);
+[[nodiscard]] Json awaiting_json(const Awaiting& awaiting);
+/// "Counting on e2 at its mean delay, a plan takes about 12 time units"
+[[nodiscard]] std::string awaiting_text(const Awaiting& awaiting);
+/// The list under `firings`, with the steps that are uncontrollable in `plant` marked as certain or awaited.
 [[nodiscard]] Json firings_json(const Net& plant, std::span<const Step> steps);
 
 /// For a simulation in which no run missed `deadline`.

@@ -9,10 +9,12 @@ namespace {
 
 /// One row for each instant.
 Table schedule_table(const Net& plant, std::span<const Step> steps) {
+    constexpr std::array kMarks{"", " (certain)", " (awaited)"};  // by StepKind
+    const std::vector<StepKind> kinds = review_plan(plant, steps).steps;
     Table table{"Schedule", {"time", "fire"}};
     for (std::size_t i = 0; i < steps.size(); ++i) {
         const TransitionId t = steps[i].transition;
-        const std::string name = plant.name(t) + (plant.is_uncontrollable(t) ? " (awaited)" : "");
+        const std::string name = plant.name(t) + kMarks.at(static_cast<std::size_t>(kinds[i]));
         if (i > 0 && steps[i].time == steps[i - 1].time && table.rows.back()[1].size() < 70) {
             table.rows.back()[1] += ", " + name;
         } else {
@@ -28,9 +30,10 @@ std::string plan_headline(const Net& plant, const Plan& plan) {
                     number_text(plan.makespan));
     if (has_awaited_steps(plant, plan.firings))
         return takes + ". That is an estimate: its awaited steps are counted at their mean delays.";
-    if (plan.optimal) return takes + ", which is proved optimal.";
+    const char* among = plant.uncontrollables().empty() ? "" : " that counts on no random firing";
+    if (plan.optimal) return fmt::format("{}, which is proved optimal{}.", takes, scope_of_optimal(plant));
     if (plan.lower_bound == 0) return takes + ". It is not proved optimal.";
-    return fmt::format("{}. No plan is shorter than {}.", takes, number_text(plan.lower_bound));
+    return fmt::format("{}. No plan{} is shorter than {}.", takes, among, number_text(plan.lower_bound));
 }
 
 void describe_operations(const Plan& plan, Answer& answer) {
@@ -74,9 +77,13 @@ void describe_found_plan(const Problem& problem, const Plan& plan, bool with_cha
 
     Document& document = answer.document;
     document.headline = plan_headline(plant, plan);
-    if (risk.exact && risk.belief > 0)
-        document.headline += fmt::format(" An uncontrollable firing disturbs it with probability {}.",
-                                         number_text(*risk.exact));
+    if (risk.exact && risk.belief > 0 && !has_awaited_steps(plant, plan.firings))
+        document.headline +=
+            fmt::format(" A random firing disturbs it with probability {}.", number_text(*risk.exact));
+    if (plan.awaiting) {
+        answer.json["awaiting"] = awaiting_json(*plan.awaiting);
+        document.headline += fmt::format(" {}: --await plans that way.", awaiting_text(*plan.awaiting));
+    }
     if (!plan.note.empty()) document.say(plan.note);
     if (std::ranges::any_of(plan.firings,
                             [&](const Step& step) { return plant.role(step.transition) == Role::unknown; }))
@@ -102,7 +109,9 @@ void describe_found_plan(const Problem& problem, const Plan& plan, bool with_cha
 }
 
 void describe_mean_makespans(const Plan& plan, const Plan::OnMeans& means, Answer& answer) {
-    const std::string d1 = number_text(plan.makespan), d2 = number_text(means.nominal_makespan);
+    const std::string d1 = number_text(plan.makespan), d2 = std::isfinite(means.nominal_makespan)
+                                                                ? number_text(means.nominal_makespan)
+                                                                : "no end";
     const std::string d3 = means.naive_makespan ? number_text(*means.naive_makespan) : "none found";
     answer.json.update({{"nominal_makespan", means.nominal_makespan},
                         {"naive_makespan", number_or_null(means.naive_makespan)}});

@@ -6,13 +6,15 @@ namespace tokenrace::core {
 namespace {
 
 std::string risk_in_words(const Net& net, std::span<const Step> plan, const Risk& risk) {
+    if (review_plan(net, plan).is_preempted)
+        return "A constant transition is due before one of the plan's steps, so no run can follow the plan.";
     if (has_awaited_steps(net, plan)) {
         return "The plan itself needs uncontrollable firings, such as repairs, so every run of it deviates.";
     }
     if (!risk.exact || !risk.proposition1) {
         return "The formulas need exponential laws, and this plan enables a transition with another law.";
     }
-    if (*risk.exact == 0) return "The plan never waits while an uncontrollable transition is enabled.";
+    if (*risk.exact == 0) return "The plan never waits while a random transition is enabled.";
     return fmt::format(
         "Proposition 1 treats each wait as exponential, and holds under that timing. The plan's waits are "
         "fixed, "

@@ -22,7 +22,8 @@ void fit_timeouts(const Model& model, CalmState& state) {
     for (std::size_t t = 0; t < model.transitions.size(); ++t) {
         const Transition& transition = model.transitions[t];
         if (transition.timing.law != Law::constant) continue;
-        state.timeouts[t].resize(plain_degree(transition, state.plain.marking), transition.timing.parameters[0]);
+        state.timeouts[t].resize(plain_degree(transition, state.plain.marking),
+                                 transition.timing.parameters[0]);
     }
 }
 
@@ -37,7 +38,8 @@ CalmState after_calm_firing(const Model& model, CalmState state, TransitionId t,
 }
 
 /// With their waits.
-std::vector<std::pair<TransitionId, double>> calm_firings(const Model& model, const CalmState& state, Ties ties) {
+std::vector<std::pair<TransitionId, double>> calm_firings(const Model& model, const CalmState& state,
+                                                          Ties ties) {
     double due = kNoRun;
     std::pair<int, bool> top{};
     std::vector<std::pair<TransitionId, double>> firings;

@@ -18,7 +18,8 @@ public:
             Model model;
             for (int p = 0; p < shape_.places; ++p) model.add_place("p" + std::to_string(p));
             for (int i = 0; i < shape_.tokens; ++i) ++model.places[below((shape_.places + 1) / 2)].tokens;
-            for (int t = 0; t < shape_.controllable + shape_.constants + shape_.exponential + shape_.drawn; ++t) {
+            for (int t = 0; t < shape_.controllable + shape_.constants + shape_.exponential + shape_.drawn;
+                 ++t) {
                 model.add_transition(transition(t));
             }
             if (choose_goal(model)) return model;

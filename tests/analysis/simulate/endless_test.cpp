@@ -34,14 +34,18 @@ TEST_CASE("a run that cannot reach the goal ends early") {
     CHECK(json.at("firings") < 10'000);
 }
 
-TEST_CASE("a controller that a timeout always beats is stopped once it repeats itself") {
-    const std::string transitions =
+TEST_CASE("a controller goes round a timeout that always beats it, or gives up") {
+    const std::string beaten =
         "go = { in = 'a', out = 'b', delay = 1 }\nfinish = { in = 'b', out = 'g', delay = 2 }\n"
-        "timeout = { in = 'b', out = 'a', law = 'constant(1)' }\nslow = { in = 'a', out = 'g', delay = 5 }";
-    const Json blind = two_runs_of(transitions, "at_least = 'g'", "mpc");
-    CHECK(blind.at("outcomes").at("cut_off") == 2);
-    CHECK(blind.at("firings") < 10'000);
-    CHECK(two_runs_of(transitions, "at_least = 'g'", "optimal").at("expected") == 5);
+        "timeout = { in = 'b', out = 'a', law = 'constant(1)' }\nnever = { in = '2*c', rate = 1 }\n";
+    const std::string controller = GENERATE("mpc", "plan", "optimal");
+    CAPTURE(controller);
+    const Json round =
+        two_runs_of(beaten + "slow = { in = 'a', out = 'g', delay = 5 }", "at_least = 'g'", controller);
+    CHECK(round.at("duration").at("max") == 5);
+    const Json lost = two_runs_of(beaten, "at_least = 'g'", controller);
+    CHECK(lost.at("outcomes").at("reached") == 0);
+    CHECK(lost.at("firings") < 10'000);
 }
 
 TEST_CASE("the optimal policy leaves out an unbounded part from which the goal is lost") {

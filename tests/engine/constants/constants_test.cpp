@@ -7,7 +7,7 @@
 #include "engine/control/plan_controller.hpp"
 #include "engine/policy/risk_front.hpp"
 #include "engine/search/planner.hpp"
-#include "sim/simulator.hpp"
+#include "sim/plan_trial.hpp"
 #include "tests/reference/plain_timeouts.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/files.hpp"
@@ -64,24 +64,6 @@ Schedule moves_of(const Net& net, Schedule plan) {
     return plan;
 }
 
-/// Names each of its moves when that makes it fire at its time, and otherwise waits.
-class Timetable final : public Controller {
-public:
-    explicit Timetable(Schedule moves) : moves_(std::move(moves)) {}
-
-    Decision decide(const Situation& situation, Notes& notes) override {
-        notes.resize(1);
-        const auto next = [&] { return static_cast<std::size_t>(notes[0]); };
-        if (next() < moves_.size() && situation.last == moves_[next()].transition) ++notes[0];
-        if (next() == moves_.size()) return {};
-        const auto [t, time] = moves_[next()];
-        return {situation.now + situation.state.wait_for(t) == time ? t : kNoTransition};
-    }
-
-private:
-    Schedule moves_;
-};
-
 std::unique_ptr<Simulator> simulator_of(const Net& net, ControllerFactory controller) {
     return simulators_for(std::make_shared<const Net>(net), std::move(controller), {.max_firings = 3000})();
 }
@@ -99,7 +81,7 @@ void check_runs_are_the_plan(const Net& calm, const Schedule& plan, ControllerFa
 
 void check_replays(const Net& net, const Schedule& plan) {
     REQUIRE_FALSE(review_plan(net, plan).is_preempted);
-    check_runs_are_the_plan(calmed(net), plan, [&] { return std::make_unique<Timetable>(moves_of(net, plan)); });
+    check_runs_are_the_plan(calmed(net), plan, [&] { return make_timetable(net, plan); });
 }
 
 ControllerFactory following_plan(const Net& net, const PlanResult& plan) {
