@@ -2,6 +2,7 @@
 
 #include "analysis/campaign/helpers.hpp"
 #include "analysis/measure/measure.hpp"
+#include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"
 #include "analysis/questions/requests.hpp"
 #include "analysis/questions/risk.hpp"
@@ -39,8 +40,7 @@ Inspection inspect(const Plant& plant, const InspectOptions& options) {
 Simulation simulate(const Plant& plant, const AnyController& controller, const SimulationOptions& options) {
     const auto pose = [&](const Settings& settings, const Listener& listener) {
         return core::simulation_experiment(
-            Problem(plant, options.scenario, options.search.max_states, listener), settings.controller,
-            options);
+            core::controlled_problem(plant, settings.controller, options, listener), settings.controller, options);
     };
     return core::asked("simulate", plant,
                        {.threads = options.threads,
@@ -62,7 +62,7 @@ Comparison compare(const Plant& plant, const AnyController& first, const AnyCont
         paired.paired = true;
         const auto side = [&](const AnyController& controller) {
             return core::simulation_experiment(
-                Problem(plant, options.scenario, options.search.max_states, listener), controller, paired);
+core::controlled_problem(plant, controller, options, listener), controller, paired);
         };
         const auto one = side(first), other = side(second);
         const auto finish = [one, other](const core::Tallies& tallies) {

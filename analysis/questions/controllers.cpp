@@ -191,12 +191,32 @@ MadeController built_in_controller(const Problem& problem, BuiltInController con
                                    const SimulationOptions& options) {
     if (controller == BuiltInController::race) return {};
     if (controller == BuiltInController::tuned) return tuned_net_controller(problem, options);
+    if (is_dispatching_rule(controller))
+        throw InputError(fmt::format("{} is a dispatching rule, and cannot run a net", controller_name(controller)));
     require_marking_goal(*problem.net, fmt::format("the {} controller", controller_name(controller)));
     if (controller == BuiltInController::plan) return plan_controller(problem, options);
     if (controller == BuiltInController::optimal) return optimal_controller(problem, options);
     if (controller == BuiltInController::rollout) return rollout_controller(problem, options);
     return mpc_controller(problem, options);
 }
+
+bool has_own_run(const LoadedModel& loaded, const SimulationOptions& options) {
+    return loaded.described_shop && !loaded.is_net_changed && options.scenario != Scenario::robust;
+}
+
+/// Weights look like a chance branch, but only the race draws controllable transitions by them.
+void warn_of_unused_weights(const Problem& problem, std::string_view controller) {
+    const Net& net = *problem.modelled;
+    for (const TransitionId t : net.moves()) {
+        if (net.model().transitions[t].weight == 1) continue;
+        return problem.warn(
+            fmt::format("'{}' is controllable, so {} ignores its weight. A chance branch needs law = "
+                        "\"constant(0)\", or --controller race",
+                        net.name(t), controller));
+    }
+}
+
+}  // namespace
 
 void warn_of_unused_options(const Problem& problem, const ControllerReport& made,
                             const SimulationOptions& options) {
@@ -217,6 +237,7 @@ void warn_of_unused_options(const Problem& problem, const ControllerReport& made
     only_for("plan", own.durations.has_value(), "durations");
     only_for("plan", own.plan_budget.has_value(), "plan-budget");
     only_for("plan", own.max_risk.has_value(), "max-risk");
+    only_for("rule", own.rule.has_value(), "rule");
     only_for("optimal", own.grid.has_value(), "grid");
     only_for("rollout", own.base.has_value(), "base");
     only_for("rollout", own.rollouts.has_value(), "rollouts");
@@ -224,32 +245,42 @@ void warn_of_unused_options(const Problem& problem, const ControllerReport& made
     only_for("tuned", own.tuning_budget.has_value(), "tuning-budget");
     only_for("tuned", own.policy.has_value(), "policy");
     only_for("tuned", own.save_policy.has_value(), "save-policy");
+    problem.warn_if_unused(options.objective && !problem.shop, "objective", "a net's objective is its duration");
     problem.warn_if_unused(own.plan_budget && own.max_risk, "plan-budget",
                            "--max-risk has a search of its own");
-    problem.warn_if_unused(options.restart_clocks && problem.net->uncontrollables().empty(), "memory",
+    problem.warn_if_unused(options.restart_clocks && problem.net && problem.net->uncontrollables().empty(), "memory",
                            "nothing is uncontrollable");
 }
-
-/// Weights look like a chance branch, but only the race draws controllable transitions by them.
-void warn_of_unused_weights(const Problem& problem, std::string_view controller) {
-    const Net& net = *problem.modelled;
-    for (const TransitionId t : net.moves()) {
-        if (net.model().transitions[t].weight == 1) continue;
-        return problem.warn(
-            fmt::format("'{}' is controllable, so {} ignores its weight. A chance branch needs law = "
-                        "\"constant(0)\", or --controller race",
-                        net.name(t), controller));
-    }
-}
-
-}  // namespace
 
 AnyController resolved_controller(const AnyController& controller, const LoadedModel& loaded,
                                   const SimulationOptions& options) {
     const auto* built_in = std::get_if<BuiltInController>(&controller);
     if (built_in == nullptr || *built_in != BuiltInController::automatic) return controller;
     if (options.controller.policy || options.controller.save_policy) return BuiltInController::tuned;
+    if (options.controller.rule) return BuiltInController::rule;
+    const bool asks_for_mpc = options.search.depth || options.search.horizon || options.restart_clocks;
+    if (!asks_for_mpc && has_own_run(loaded, options)) return BuiltInController::tuned;
     return loaded.model.goal.kind == Goal::Kind::deadlock ? BuiltInController::race : BuiltInController::mpc;
+}
+
+Problem::Form form_for(const AnyController& controller, const LoadedModel& loaded, const SimulationOptions& options) {
+    const AnyController chosen = resolved_controller(controller, loaded, options);
+    const auto* built_in = std::get_if<BuiltInController>(&chosen);
+    if (built_in == nullptr) return Problem::Form::net;
+    const bool is_possible = has_own_run(loaded, options) && !options.restart_clocks;
+    if (is_dispatching_rule(*built_in) && !is_possible) {
+        throw InputError(fmt::format("{} is a dispatching rule, {}", controller_name(chosen),
+                                     !loaded.described_shop ? "so it needs a shop, and this is a net"
+                                     : "so it does not run the shop's net, to which --scenario 3, --memory and the options that change a goal or a transition apply"));
+    }
+    const BuiltInController decider = *built_in == BuiltInController::rollout ? options.controller.base.value_or(BuiltInController::automatic) : *built_in;
+    const bool is_of_shops = decider == BuiltInController::automatic || decider == BuiltInController::tuned || is_dispatching_rule(decider);
+    return is_possible && is_of_shops ? Problem::Form::shop : Problem::Form::net;
+}
+
+Problem controlled_problem(const Plant& plant, const AnyController& controller, const SimulationOptions& options,
+                           const Listener& listener) {
+    return {plant, options.scenario, options.search.max_states, listener, form_for(controller, *plant.loaded(), options)};
 }
 
 MadeController make_controller(const Problem& problem, const AnyController& controller,

@@ -1,6 +1,7 @@
 #include "analysis/questions/requests.hpp"
 
 #include "analysis/measure/measure.hpp"
+#include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"
 #include "io/plant/load.hpp"
 #include "io/results/describe.hpp"
@@ -31,8 +32,7 @@ Plant plant_of(const Request& request, const LoadOptions& options, Session& sess
 
 Problem simulated_problem(const Request& request, Session& session) {
     const Settings settings = request.settings();
-    return {plant_of(request, settings.load, session), settings.simulation.scenario,
-            settings.simulation.search.max_states, session.relay()};
+    return controlled_problem(plant_of(request, settings.load, session), settings.controller, settings.simulation, session.relay());
 }
 
 Experiment<Answer> prepare(const Request& request, Session& session) {
@@ -52,7 +52,7 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
                          settings);
     }
     if (command == "measure") {
-        const Problem problem = simulated_problem(request, session);
+        const Problem problem = pose(settings.simulation.scenario, settings.simulation.search.max_states);
         settings.measure.illustrations = settings.measure.illustrations || settings.outputs.wants_charts();
         return described(
             measurement_experiment(problem, settings.measure, settings.controller, settings.simulation),

@@ -9,7 +9,7 @@ namespace tokenrace::core {
 /// The plant that the request holds, or the one in its files.
 [[nodiscard]] Plant plant_of(const Request& request, const LoadOptions& options, Session& session);
 
-/// That plant under the scenario of a request that has a controller.
+/// That plant under the scenario of a request that has a controller, in the form that the controller takes.
 [[nodiscard]] Problem simulated_problem(const Request& request, Session& session);
 
 /// Asks the question of `request`. Its `finish` describes the typed result, and writes the files that come

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "analysis/questions/controllers.hpp"
+#include "analysis/questions/shop_simulation.hpp"
 #include "analysis/questions/usage.hpp"
 #include "analysis/statistics/estimates.hpp"
 #include "engine/support/interrupt.hpp"
@@ -39,7 +40,7 @@ std::string why_none_reached(const Net& net, const Arm& arm, const Simulation& r
     std::string reason = fmt::format("no run reached the goal ({})", other_outcomes_text(result.outcomes));
     if (result.outcomes.cut_off == 0)
         return result.firings == 0 ? reason + ": it is unreachable from the initial marking" : reason;
-    const auto [run, outcome, duration, firings] = trace_of(*arm.simulators(), 0, arm.scale);
+    const auto [run, outcome, duration, firings, operations] = trace_of(*arm.simulators(), 0, arm.scale);
     if (outcome != Outcome::cut_off) return reason;
     if (firings.size() < kInstantFirings ||
         firings[firings.size() - kInstantFirings].time != firings.back().time)
@@ -126,6 +127,7 @@ Simulation summarise_runs(const Arm& arm, const Tally& tally, const SimulationOp
 
 Experiment<Simulation> simulation_experiment(const Problem& problem, const AnyController& controller,
                                              const SimulationOptions& options) {
+    if (problem.is_shop_alone()) return shop_simulation_experiment(problem, controller, options);
     const Stopping stopping = stopping_of(options);
     const MadeController made = make_controller(problem, controller, options);
     const Arm arm = arm_of(problem, made.factory, options);

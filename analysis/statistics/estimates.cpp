@@ -35,20 +35,6 @@ SampleMean sample_mean(std::uint64_t count, const ExactRatio& sum, const ExactRa
     return {{value, value - half, value + half}, deviation};
 }
 
-/// The least duration that `percent` of the runs do not exceed, interpolated within its bucket.
-Time percentile(const std::vector<Histogram::Bucket>& buckets, std::uint64_t count, std::uint64_t percent) {
-    std::uint64_t rank = (count * percent + 99) / 100;
-    for (const Histogram::Bucket& bucket : buckets) {
-        if (rank == bucket.count) return bucket.most;
-        if (rank < bucket.count) {
-            const double share = static_cast<double>(rank - 1) / static_cast<double>(bucket.count - 1);
-            return bucket.least + std::llround(share * static_cast<double>(bucket.most - bucket.least));
-        }
-        rank -= bucket.count;
-    }
-    return buckets.back().most;
-}
-
 SampleMean sample_mean(const Moments& moments, const TimeScale& scale) {
     const ExactRatio unit(scale.ticks_per_unit());
     return sample_mean(moments.count, exact_sum(moments.sum) / unit,
@@ -69,6 +55,19 @@ bool is_doubtful(const std::vector<Histogram::Bucket>& buckets, const SampleMean
 }
 
 }  // namespace
+
+Time percentile(const std::vector<Histogram::Bucket>& buckets, std::uint64_t count, std::uint64_t percent) {
+    std::uint64_t rank = (count * percent + 99) / 100;
+    for (const Histogram::Bucket& bucket : buckets) {
+        if (rank == bucket.count) return bucket.most;
+        if (rank < bucket.count) {
+            const double share = static_cast<double>(rank - 1) / static_cast<double>(bucket.count - 1);
+            return bucket.least + std::llround(share * static_cast<double>(bucket.most - bucket.least));
+        }
+        rank -= bucket.count;
+    }
+    return buckets.back().most;
+}
 
 double student_quantile(std::uint64_t freedom) {
     // Without promotion to long double, whose width differs between processors.

@@ -91,7 +91,7 @@ void write_study_report(const std::filesystem::path& folder, std::span<const Stu
                 LoadOptions load = request.settings().load;
                 load.untimed = true;
                 const Plant plant = plant_of(request, load, session);
-                add_net_drawing(document, plant.model());
+                if (plant.shop() == nullptr) add_net_drawing(document, plant.model());
             }
         } catch (const Error& error) {
             document.say(fmt::format("Some charts are left out: {}", error.what()));

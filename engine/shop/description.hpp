@@ -15,6 +15,9 @@ inline constexpr std::array<std::string_view, 4> kObjectiveNames{"makespan", "ta
 [[nodiscard]] Objective default_objective(const Shop& shop);
 
 [[nodiscard]] InterruptedWork interrupted_of(const Shop& shop, const ShopOperation& operation);
+[[nodiscard]] constexpr std::string_view interrupted_name(InterruptedWork interrupted) {
+    return interrupted == InterruptedWork::restart ? "restart" : "resume";
+}
 /// Overrides whatever the shop and its operations say.
 void set_interrupted(Shop& shop, InterruptedWork interrupted);
 

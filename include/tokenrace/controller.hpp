@@ -36,8 +36,9 @@ struct Observation {
 /// run on several threads at once.
 using CustomController = std::function<std::optional<TransitionId>(const Observation&)>;
 
-/// The values of the program's `--controller`. `automatic` is `mpc`, or `race` when the goal is a deadlock.
-enum class BuiltInController { automatic, mpc, race, plan, optimal, rollout, tuned };
+/// The values of the program's `--controller`. For a net, `automatic` is `mpc`, or `race` when the goal is a
+/// deadlock. For a shop it is `tuned`. Those from `fifo` on are dispatching rules, which only a shop can take.
+enum class BuiltInController { automatic, mpc, race, plan, optimal, rollout, tuned, fifo, spt, lpt, edd, mwkr, lrm, mod, atc, rule };
 
 using AnyController = std::variant<BuiltInController, CustomController>;
 
@@ -53,6 +54,7 @@ struct ControllerOptions {
     std::optional<std::uint64_t> tuning_budget;   ///< For `tuned`, like the next two.
     std::optional<std::filesystem::path> policy;  ///< Is followed, in place of one that is fitted.
     std::optional<std::filesystem::path> save_policy;
+    std::optional<std::string> rule;  ///< For `rule`: the formula whose least value goes first.
 };
 
 /// What the making of a controller found out. Only the part of the controller that ran is set.

@@ -10,6 +10,7 @@
 
 #include "tokenrace/model.hpp"
 #include "tokenrace/sheets.hpp"
+#include "tokenrace/shop.hpp"
 
 namespace tokenrace {
 
@@ -22,11 +23,14 @@ class [[gnu::visibility("default")]] Plant {
 public:
     /// Throws InputError when the model is not valid.
     explicit Plant(Model model);
+    explicit Plant(Shop shop);
     /// For the library itself, like `loaded`.
     explicit Plant(std::shared_ptr<const core::LoadedModel> loaded) : loaded_(std::move(loaded)) {}
 
-    /// The net; for a shop, the net that stands for it.
+    /// The net; for a shop, the net that stands for it. Throws InputError when that cannot hold the shop.
     [[nodiscard]] const Model& model() const;
+    /// Null for a net.
+    [[nodiscard]] const Shop* shop() const;
     /// The values in force.
     [[nodiscard]] std::map<std::string, double> parameters() const;
     /// What the reader guessed or left out. Every result repeats them.
@@ -50,6 +54,7 @@ struct LoadOptions {
     /// Reads the net as it is drawn, even when its timing is beyond us. Only `inspect` can then use it.
     bool untimed = false;
     SheetOptions sheets;  ///< For workbooks and CSV files, of which several may make one shop.
+    std::optional<InterruptedWork> interrupted;  ///< For a shop: overrides what its files say.
 };
 
 /// Reads a net or a shop in any supported format. Throws InputError, with the file and the line.

@@ -61,6 +61,7 @@ struct ShopTrace {
         double leave = 0;  ///< When the part let go of the units, or went on with some of them.
         std::uint64_t restarts = 0;
         bool is_finished = false;
+        bool was_under_way = false;  ///< At time 0, with work `remaining`.
     };
     /// A stretch of a unit's time that is not idle.
     struct Span {
@@ -102,19 +103,6 @@ struct Deadlock {
     double time = 0;
     /// The parts that hold units. Where none does, all that wait.
     std::vector<Wait> waits;
-};
-
-/// What a resource does first, under the controller, from the state at time 0.
-struct DispatchList {
-    struct Entry {
-        ShopIndex job = 0;
-        ShopIndex operation = 0;
-        Tokens unit = 0;
-        double start = 0, work_start = 0, end = 0;  ///< If every time is its mean, and nothing more fails.
-        bool is_under_way = false;                  ///< At time 0.
-    };
-    ShopIndex resource = 0;
-    std::vector<Entry> entries;
 };
 
 }  // namespace tokenrace

@@ -4,6 +4,7 @@
 #include "tokenrace/controller.hpp"
 #include "tokenrace/outcome.hpp"
 #include "tokenrace/plan.hpp"
+#include "tokenrace/shop_results.hpp"
 
 namespace tokenrace {
 
@@ -29,6 +30,7 @@ struct SimulationOptions {
     Listener listener;
     /// Run i meets the same luck under every controller. Only `race` needs it, which is then slower.
     bool paired = false;
+    std::optional<Objective> objective;  ///< For a shop.
 };
 
 /// One run, firing by firing.
@@ -37,6 +39,7 @@ struct Trace {
     Outcome outcome = Outcome::reached;
     double duration = 0;
     std::vector<Step> firings;
+    std::optional<ShopTrace> shop;  ///< In place of `firings`, unless the controller ran the shop's net.
 };
 
 struct Simulation {
@@ -90,6 +93,16 @@ struct Simulation {
     std::optional<Examples> examples;
     std::vector<std::string> warnings;
     std::string error;  ///< Why no run reached the goal, if none did.
+
+    // For a shop.
+    std::optional<ObjectiveEstimate> objective;  ///< Empty when no run reached the goal.
+    std::vector<OrderEstimate> orders;
+    // These three are empty when the controller ran the shop's net.
+    std::vector<ResourceTimes> resources;  ///< Over all runs, whatever their outcome.
+    std::optional<Deadlock> deadlock;      ///< That of the first run that had one.
+    /// The run in which every time is its mean, and nothing fails that is not down already. What each
+    /// resource does in it is its dispatch list.
+    std::optional<ShopTrace> nominal;
 };
 
 /// Throws InputError for a bad model, option or decision, and NoAnswer when the controller cannot be made.

@@ -60,6 +60,7 @@ void add_simulation_figures(Document& document, const Problem& problem, const Si
     std::vector<Rule> rules;
     if (deadline) rules.push_back({"deadline " + number_text(*deadline), *deadline});
     if (result.duration) document.add(durations_chart(result, *result.duration, rules));
+    if (problem.is_shop_alone()) return;
     if (const auto& examples = result.examples) {
         add_example_runs(document, problem, *examples, rules);
         const Simulation::Usage& usage = result.usage ? *result.usage : examples->usage;

@@ -16,6 +16,7 @@ struct Shop;
 namespace tokenrace::core {
 
 struct ShopLayout;
+struct ShopNetCache;
 
 /// What every reader returns.
 struct LoadedModel {
@@ -37,6 +38,9 @@ struct LoadedModel {
     std::string fingerprint;  ///< Of the text of its files.
     std::string identity;     ///< Set by `load`: that, with the changes made to it.
     std::vector<TableReading> tables;  ///< For a shop in sheets: how each was read.
+    bool is_net_changed = false;       ///< By an option, so that it is no longer the shop's.
+    /// Set with `described_shop`. `with_shop_net` keeps its answer here.
+    std::shared_ptr<ShopNetCache> net_cache;
 };
 
 }  // namespace tokenrace::core

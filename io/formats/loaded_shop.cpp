@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <mutex>
 
 #include "engine/net/check.hpp"
 #include "engine/shop/settings.hpp"
@@ -12,6 +13,12 @@
 #include "engine/support/spelling.hpp"
 
 namespace tokenrace::core {
+
+struct ShopNetCache {
+    std::mutex lock;
+    std::shared_ptr<const LoadedModel> with_net;
+};
+
 namespace {
 
 void apply_shop_setting(Shop& shop, const std::string& name, double value, Parameters& parameters) {
@@ -46,6 +53,7 @@ LoadedModel loaded_shop(Shop shop, Parameters parameters, const Parameters& over
     loaded.model.name = shop.name;
     loaded.parameters = std::move(parameters);
     loaded.described_shop = std::make_shared<const Shop>(std::move(shop));
+    loaded.net_cache = std::make_shared<ShopNetCache>();
     return loaded;
 }
 
@@ -60,6 +68,21 @@ void add_shop_net(LoadedModel& loaded) {
     net.model.name = loaded.model.name;
     loaded.model = checked(std::move(net.model));
     loaded.shop = std::make_shared<const ShopLayout>(std::move(net.layout));
+}
+
+std::shared_ptr<const LoadedModel> with_shop_net(const std::shared_ptr<const LoadedModel>& loaded) {
+    if (!loaded->described_shop || loaded->shop) return loaded;
+    const std::scoped_lock held(loaded->net_cache->lock);
+    if (loaded->net_cache->with_net) return loaded->net_cache->with_net;
+    auto copy = std::make_shared<LoadedModel>(*loaded);
+    copy->net_cache.reset();
+    try {
+        add_shop_net(*copy);
+    } catch (const InputError& error) {
+        if (loaded->file.empty()) throw;
+        Source{loaded->file}.fail(0, error.what());
+    }
+    return loaded->net_cache->with_net = std::move(copy);
 }
 
 std::vector<ResourceNeed> merged_needs(const std::vector<ResourceNeed>& terms) {

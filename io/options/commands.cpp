@@ -57,7 +57,7 @@ void bind_simulate(OptionList& list, Settings& settings) {
               options.paired);
     bind_controller(list, settings.controller, options);
     list.text(
-        {"trace", "FILE", "Write a run's firings as CSV, or as JSON if FILE ends in .json", "", kIncidental},
+        {"trace", "FILE", "Write a run's firings, or a shop's operations, as CSV, or as JSON if FILE ends in .json", "", kIncidental},
         settings.outputs.trace);
     list.whole({"trace-runs", "N", "How many runs the trace covers", "1", kIncidental},
                settings.outputs.trace_runs, 1);

@@ -12,6 +12,7 @@ void bind_model(OptionList& list, Settings& settings, Scenario& scenario,
                 std::optional<std::uint64_t>& max_states);
 /// `--controller`, `--memory`, `--seed` and the options of every controller.
 void bind_controller(OptionList& list, AnyController& controller, SimulationOptions& options);
+void bind_objective(OptionList& list, std::optional<Objective>& objective);
 void bind_lookahead(OptionList& list, SearchOptions& search);
 void bind_seed(OptionList& list, std::uint64_t& seed);
 void bind_report(OptionList& list, Outputs& outputs);

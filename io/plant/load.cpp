@@ -4,10 +4,12 @@
 
 #include "engine/net/check.hpp"
 #include "engine/net/monitors.hpp"
+#include "engine/shop/description.hpp"
 #include "io/formats/load.hpp"
 #include "io/formats/loaded_shop.hpp"
 #include "io/formats/model_writers.hpp"
 #include "io/plant/retime.hpp"
+#include "io/plant/shop_identity.hpp"
 #include "io/text/strings.hpp"
 #include "tokenrace/error.hpp"
 
@@ -41,6 +43,19 @@ void supervise(LoadedModel& loaded) {
     }
 }
 
+bool changes_net(const LoadOptions& options) {
+    const std::array lists{&options.delay, &options.rate, &options.law, &options.controllable, &options.uncontrollable, &options.servers};
+    return options.goal || options.goal_exactly || options.goal_deadlock || options.supervise ||
+           std::ranges::any_of(lists, [](const auto* texts) { return !texts->empty(); });
+}
+
+void replace_interrupted(LoadedModel& loaded, InterruptedWork interrupted) {
+    if (!loaded.described_shop) throw InputError("--interrupted is for shops. For a net, see --memory");
+    Shop shop = *loaded.described_shop;
+    set_interrupted(shop, interrupted);
+    loaded.described_shop = std::make_shared<const Shop>(std::move(shop));
+}
+
 /// Without the spaces that stand beside an operator, or at either end.
 std::string without_spacing(std::string_view text) {
     const auto is_operator = [](char letter) {
@@ -70,8 +85,10 @@ std::shared_ptr<LoadedModel> load_plant(const std::vector<std::string>& files, c
     for (const std::string& file : files) sources.push_back(session.source(file));
     auto loaded = std::make_shared<LoadedModel>(
         read_files(sources, options.sheets, {options.parameters.begin(), options.parameters.end()}));
+    if (options.interrupted) replace_interrupted(*loaded, *options.interrupted);
     try {
-        add_shop_net(*loaded);
+        loaded->is_net_changed = changes_net(options);
+        if (loaded->is_net_changed) add_shop_net(*loaded);
     } catch (const InputError& error) {
         sources.front().fail(0, error.what());
     }
@@ -123,6 +140,7 @@ std::string plant_identity(const std::vector<std::string>& files, LoadOptions op
     if (options.goal_exactly) add("goal-exactly", {*options.goal_exactly});
     if (options.goal_deadlock) add("goal-deadlock", {""});
     if (options.supervise) add("supervise", {""});
+    if (options.interrupted) add("interrupted", {std::string(interrupted_name(*options.interrupted))});
     add("delay", options.delay);
     add("rate", options.rate);
     add("law", options.law);
@@ -139,7 +157,8 @@ std::string plant_identity(const std::vector<std::string>& files, LoadOptions op
 
 std::string plant_identity(const Plant& plant) {
     const std::string& identity = plant.loaded()->identity;
-    return identity.empty() ? fingerprint(write_toml(plant.model())) : identity;
+    if (!identity.empty()) return identity;
+    return plant.shop() != nullptr ? shop_identity(*plant.shop()) : fingerprint(write_toml(plant.model()));
 }
 
 }  // namespace tokenrace::core
@@ -150,8 +169,16 @@ Plant::Plant(Model model)
     : loaded_(std::make_shared<const core::LoadedModel>(core::LoadedModel{core::checked(std::move(model))})) {
 }
 
+Plant::Plant(Shop shop)
+    : loaded_(std::make_shared<const core::LoadedModel>(core::loaded_shop(
+          std::move(shop), {}, {}, [](core::ShopSubject, std::string_view message) { return std::string(message); }))) {}
+
 const Model& Plant::model() const {
-    return loaded_->model;
+    return core::with_shop_net(loaded_)->model;
+}
+
+const Shop* Plant::shop() const {
+    return loaded_->described_shop.get();
 }
 
 std::map<std::string, double> Plant::parameters() const {

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include "engine/control/robust.hpp"
+#include "engine/shop/assumptions.hpp"
 #include "engine/support/limits.hpp"
 #include "engine/support/spelling.hpp"
+#include "io/formats/loaded_shop.hpp"
 #include "io/text/strings.hpp"
 #include "tokenrace/error.hpp"
 
@@ -16,10 +18,16 @@ constexpr std::string_view kHasNoEffect = " has no effect, as ";
 }  // namespace
 
 Problem::Problem(const Plant& plant, Scenario in_scenario, std::optional<std::uint64_t> state_limit,
-                 const Listener& listener)
-    : loaded(plant.loaded()), scenario(in_scenario), max_states(state_limit.value_or(kDefaultMaxStates)) {
+                 const Listener& listener, Form form)
+    : loaded(plant.loaded()), scenario(in_scenario), max_states(state_limit.value_or(kDefaultMaxStates)), shop(loaded->described_shop) {
     session_->listener = listener;
     for (const std::string& warning : loaded->warnings) warn(warning);
+    if (shop && form == Form::shop) {
+        refuse_if(scenario == Scenario::robust, "scenario", "3 needs a controller of the shop's net, such as mpc");
+        if (scenario == Scenario::ideal) shop = std::make_shared<const Shop>(ideal_shop(*shop));
+        return;
+    }
+    loaded = with_shop_net(loaded);
     try {
         net = modelled = std::make_shared<const Net>(loaded->model);
     } catch (const InputError& error) {

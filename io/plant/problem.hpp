@@ -11,9 +11,16 @@ namespace tokenrace::core {
 /// Cheap to copy. Copies share their warnings.
 class Problem {
 public:
-    /// Passes the plant's warnings on. Throws NoAnswer when scenario 3 has no robust set.
+    /// How a shop is taken. A net is a net in either.
+    enum class Form : std::uint8_t { net, shop };
+
+    /// Passes the plant's warnings on. Throws NoAnswer when scenario 3 has no robust set, and InputError when
+    /// a shop is wanted as a net that cannot hold it.
     Problem(const Plant& plant, Scenario in_scenario, std::optional<std::uint64_t> state_limit,
-            const Listener& listener);
+            const Listener& listener, Form form = Form::net);
+
+    /// A shop without its net: `net`, `modelled` and `loaded->model` are then empty.
+    [[nodiscard]] bool is_shop_alone() const { return !net; }
 
     void warn(const std::string& warning) const { session_->warn(warning); }
     /// Warns that `option`, if it `is_given`, has no effect. `reason` follows "as": "race plans nothing".
@@ -26,6 +33,7 @@ public:
     std::shared_ptr<const Net> net;       ///< Roles as in the scenario.
     Scenario scenario;
     std::size_t max_states;
+    std::shared_ptr<const Shop> shop;  ///< In either form; null for a net. Alone, it is as in the scenario.
 
 private:
     std::shared_ptr<Session> session_ = std::make_shared<Session>();

@@ -11,6 +11,9 @@ void write_schedule(const std::filesystem::path& path, const Json& plan);
 /// As CSV, or as JSON when the file's name asks.
 void write_traces(const std::filesystem::path& path, const Net& net, std::span<const Trace> traces);
 
+/// The same for the operations of a shop's runs.
+void write_shop_traces(const std::filesystem::path& path, const Shop& shop, std::span<const Trace> traces);
+
 /// Whichever of `--report` and `--figures` the request has.
 void write_requested_report(const Request& request, const Answer& answer);
 

@@ -3,6 +3,7 @@
 #include "io/results/describe.hpp"
 #include "io/results/files.hpp"
 #include "io/results/phrases.hpp"
+#include "io/results/shop_simulation.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -122,8 +123,12 @@ Table named_means(const Nodes& nodes, std::span<const double> means, Json& json,
 }
 
 void describe_usage(const Problem& problem, const Simulation::Usage& usage, Answer& answer) {
-    const Model& model = problem.net->model();
     Json& json = answer.json["usage"];
+    if (problem.is_shop_alone()) {
+        json = {{"firings", Json::object()}, {"tokens", Json::object()}};
+        return describe_resources(usage, answer);
+    }
+    const Model& model = problem.net->model();
     Table firings = named_means(model.transitions, usage.firings, json["firings"],
                                 {"Firings", {"transition", "mean in a run"}});
     Table tokens =
@@ -138,11 +143,15 @@ void describe_usage(const Problem& problem, const Simulation::Usage& usage, Answ
 void describe(const Problem& problem, const Settings& settings, const Simulation& result, Answer& answer) {
     answer.document.title = title_of(problem, "simulation");
     describe_runs(result, settings.simulation, answer);
+    if (problem.shop) describe_shop_runs(problem, settings.simulation, result, answer);
     describe_controller(result.controller, settings.simulation.controller, answer);
     if (result.usage) describe_usage(problem, *result.usage, answer);
     if (settings.outputs.wants_charts())
         add_simulation_figures(answer.document, problem, result, settings.simulation.deadline);
-    if (settings.outputs.trace) write_traces(*settings.outputs.trace, *problem.net, result.traces);
+    if (const auto& path = settings.outputs.trace) {
+        problem.is_shop_alone() ? write_shop_traces(*path, *problem.shop, result.traces)
+                                : write_traces(*path, *problem.net, result.traces);
+    }
     if (!result.error.empty()) answer.give_up(result.error);
 }
 

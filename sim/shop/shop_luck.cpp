@@ -57,7 +57,7 @@ std::uint64_t ShopRun::luck_of(const ShopPart& part, std::uint64_t purpose) cons
 Time ShopRun::draw_work(const ShopPart& part, Time age) const {
     const CompiledShop::Way& way = shop_->ways[part.way];
     if (options_.is_told) return kBeyondRuns;
-    if (way.is_fixed) return std::clamp(way.work, age, kBeyondRuns);
+    if (way.is_fixed || options_.is_nominal) return std::clamp(way.work, age, kBeyondRuns);
     Stream stream(luck_of(part, kWorkStream));
     const Shop& described = shop_->shop();
     const double work =
@@ -66,7 +66,7 @@ Time ShopRun::draw_work(const ShopPart& part, Time age) const {
 }
 
 Time ShopRun::draw_setup(const ShopPart& part, const Timing& law, Time age) const {
-    if (is_fixed(law) || options_.is_told) return std::clamp(scale().ticks(mean_of(law)), age, kBeyondRuns);
+    if (is_fixed(law) || options_.is_told || options_.is_nominal) return std::clamp(scale().ticks(mean_of(law)), age, kBeyondRuns);
     std::uint64_t luck = luck_of(part, kSetupStream);
     return draw_other(law, luck, age);
 }
@@ -105,7 +105,7 @@ void ShopRun::redraw_part(ShopIndex index) {
 }
 
 void ShopRun::redraw(std::uint64_t seed) {
-    options_.is_told = false;
+    options_.is_told = options_.is_nominal = false;
     set_observer(observer_);
     state_.luck = mix_bits(seed + 0xA0761D6478BD642F);
     std::erase_if(state_.loose,

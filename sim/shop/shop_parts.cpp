@@ -317,6 +317,7 @@ void ShopRun::part_event(ShopIndex index) {
     if (part.clock.due == now())
         return part.phase == Phase::setup ? begin_work(index) : finish_operation(index);
     if (part.own.due != now()) return;
+    state_.has_deviated = true;
     part.is_interrupted = !part.is_interrupted;
     part.own.wind(draw(own_law(part), part.own_luck));
     if (part.is_interrupted) lose_work(index);

@@ -16,11 +16,10 @@ namespace {
 
 TickLaw tick_law(const std::optional<Timing>& timing, const TimeScale& scale) {
     if (!timing) return {};
-    if (is_fixed(*timing) || has_fixed_length(*timing))
-        return {.fixed = std::min(scale.ticks(mean_of(*timing)), kBeyondRuns)};
-    if (timing->law == Law::exponential)
-        return {.exponential_mean = mean_of(*timing) * scale.ticks_per_unit()};
-    return {.other = &*timing};
+    const Time mean = std::min(scale.ticks(mean_of(*timing)), kBeyondRuns);
+    if (is_fixed(*timing) || has_fixed_length(*timing)) return {.fixed = mean, .nominal = mean};
+    if (timing->law != Law::exponential) return {.other = &*timing, .nominal = mean};
+    return {.exponential_mean = mean_of(*timing) * scale.ticks_per_unit(), .nominal = mean};
 }
 
 std::uint64_t key_of_name(std::string_view name, std::uint64_t key) {
@@ -92,6 +91,7 @@ void ShopPlant::add_laws_and_keys() {
     const auto failures = [&](const Reliability& reliability) {
         Failures laws{tick_law(reliability.uptime, shop.scale), tick_law(reliability.repair, shop.scale)};
         laws.uptime.fixed = std::max<Time>(laws.uptime.fixed, 1);
+        laws.uptime.nominal = kBeyondRuns;
         return laws;
     };
     for (ShopIndex index = 0; index < shop.resources.size(); ++index) {

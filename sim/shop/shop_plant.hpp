@@ -14,6 +14,7 @@ struct TickLaw {
     double exponential_mean = 0;    ///< In ticks, if the law is exponential.
     const Timing* other = nullptr;  ///< If it is neither that nor fixed.
     Time fixed = kBeyondRuns;
+    Time nominal = kBeyondRuns;  ///< The mean, unless it is an uptime.
 };
 
 /// Immutable, so threads share one.

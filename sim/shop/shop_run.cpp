@@ -186,6 +186,7 @@ void ShopRun::release_plain(ShopIndex job) {
     const Time now = state_.now;
     ShopUnit& unit = state_.units[machine];
     const ShopPlant::Failures& laws = plant_->resource_failures[machine];
+    state_.has_deviated = true;
     unit.is_down = !unit.is_down;
     unit.clock.start(draw(unit.is_down ? laws.repair : laws.uptime, unit.luck), now);
     Time due = unit.clock.due;
@@ -193,7 +194,7 @@ void ShopRun::release_plain(ShopIndex job) {
         unit.turn_to(unit.is_down ? UnitUse::down : UnitUse::idle, now);
         wake(machine);
     } else {
-        ShopClock& work = state_.parts[unit.part].clock;
+        Countdown& work = state_.parts[unit.part].clock;
         if (unit.is_down) lose_work(unit.part);
         work.run_if(!unit.is_down, now);
         unit.turn_to(unit.is_down ? UnitUse::down : UnitUse::work, now);
@@ -404,7 +405,7 @@ double ShopRun::objective() const {
 
 RunResult ShopRun::result() const {
     RunResult result{
-        .outcome = state_.outcome.value_or(Outcome::cut_off), .duration = now(), .firings = state_.firings};
+        .outcome = state_.outcome.value_or(Outcome::cut_off), .deviated = state_.has_deviated, .duration = now(), .firings = state_.firings};
     if (state_.outcome != Outcome::reached) return result;
     const double value = objective();
     if (!(value < static_cast<double>(kNever)))

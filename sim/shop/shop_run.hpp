@@ -17,6 +17,8 @@ struct ShopRunOptions {
     /// Nothing is drawn: operations end, and units fail and come back, when the caller says so. Shifts,
     /// releases and set-ups of their mean length go by the clock. `redraw` makes it an ordinary run.
     bool is_told = false;
+    /// Every time is its mean, and nothing fails that is not down already. `redraw` ends that too.
+    bool is_nominal = false;
 };
 
 class ShopObserver {

@@ -15,7 +15,7 @@ namespace tokenrace::core {
 inline constexpr Time kBeyondRuns = kNever / 2;
 
 /// A length of time that can pause. A policy may read its age, and nothing else.
-struct ShopClock {
+struct Countdown {
     Time due = kNever;  ///< kNever while it is paused.
     Time left = 0;      ///< While it is paused.
     Time length = 0;
@@ -56,7 +56,7 @@ enum class UnitUse : std::uint8_t {
 inline constexpr std::size_t kUnitUses = 8;
 
 struct ShopUnit {
-    ShopClock clock;  ///< Of its uptime or, while it is down, of its repair.
+    Countdown clock;  ///< Of its uptime or, while it is down, of its repair.
     Time since = 0;   ///< When its use last changed.
     std::uint64_t luck = 0;
     ShopIndex part = kNoShopIndex;       ///< The one that holds it.
@@ -88,7 +88,7 @@ struct ShopPart {
         work,
     };
 
-    ShopClock clock;                      ///< Of its set-up or work.
+    Countdown clock;                      ///< Of its set-up or work.
     Time since = 0;                       ///< When it began to wait or, if it is under way, when it started.
     Time longest = 0;                     ///< The oldest attempt at this work that was lost.
     ShopIndex step = kNoShopIndex;        ///< Where it waits, or the one that it started from.
@@ -104,7 +104,7 @@ struct ShopPart {
     ShopIndex family_before = kNoShopIndex;  ///< That of the unit, before the set-up.
     Time entered = 0;                        ///< When its flow time began.
     std::int64_t execution = 0;              ///< Counts within the job, in the order of beginning.
-    ShopClock own;                           ///< Of the operation's own uptime or recovery.
+    Countdown own;                           ///< Of the operation's own uptime or recovery.
     std::uint64_t own_luck = 0;
 
     [[nodiscard]] bool is_under_way() const { return phase >= Phase::setup; }
@@ -151,7 +151,7 @@ struct ShopJobState {
 };
 
 struct ShopArrivals {
-    ShopClock gap;
+    Countdown gap;
     std::uint64_t luck = 0;
     ShopList backlog;  ///< Parts that have arrived, behind the one that is offered.
 };
@@ -179,6 +179,7 @@ struct ShopState {
     ShopIndex free_part = kNoShopIndex;
     bool has_held = false;  ///< Some queue is to be asked again after the next event.
     bool are_crews_due = false;
+    bool has_deviated = false;  ///< Something has failed, or come back.
 
     std::vector<ShopUnit> units;
     std::vector<ShopPart> parts;

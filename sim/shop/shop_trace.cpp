@@ -70,6 +70,7 @@ void ShopTracer::begin_operation(const ShopRun& run, ShopIndex index) {
     operation_of_[index] = trace_.operations.size();
     ShopTrace::Operation operation{way.job, way.operation, part.execution, {}, run.scale().units(run.now()),
                                    -1};
+    operation.was_under_way = part.has_given_work;
     for (ShopIndex unit = part.first_unit; unit != kNoShopIndex; unit = run.state().units[unit].next_held) {
         operation.units.push_back(unit_id(run.shop(), unit));
         let_go(run, unit);

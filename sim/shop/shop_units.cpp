@@ -168,6 +168,7 @@ void ShopRun::unit_event(ShopIndex index) {
         if (part.clock.due == now() || part.own.due == now()) return part_event(unit.part);
     }
     assert(unit.clock.due == now());
+    state_.has_deviated = true;
     unit.is_down ? repair(index) : fail(index);
 }
 

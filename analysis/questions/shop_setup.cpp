@@ -1,0 +1,66 @@
+#include "analysis/questions/shop_setup.hpp"
+
+#include "analysis/questions/controllers.hpp"
+#include "engine/shop/assumptions.hpp"
+#include "engine/shop/description.hpp"
+#include "io/options/commands.hpp"
+#include "sim/shop/formula_rule.hpp"
+#include "sim/shop/rules.hpp"
+
+namespace tokenrace::core {
+namespace {
+
+std::shared_ptr<const ShopPlant> shop_plant_of(const Problem& problem) {
+    try {
+        return std::make_shared<const ShopPlant>(std::make_shared<const CompiledShop>(problem.shop));
+    } catch (const InputError& error) {
+        if (problem.loaded->file.empty()) throw;
+        Source{problem.loaded->file}.fail(0, error.what());
+    }
+}
+
+void add_shop_policy(const Problem& problem, BuiltInController controller, const SimulationOptions& options, ShopSetup& setup) {
+    if (controller == BuiltInController::tuned || controller == BuiltInController::rollout) {
+        const Objective objective = setup.run.objective;
+        controller = objective == Objective::makespan ? BuiltInController::lrm
+                     : objective == Objective::flow   ? BuiltInController::spt
+                                                      : BuiltInController::atc;
+    }
+    setup.report.name = controller_name(controller);
+    if (const std::optional<DispatchRule> rule = find_dispatch_rule(setup.report.name)) {
+        setup.policies = rule_policies(setup.shop(), *rule);
+        const bool reads_dates = rule == DispatchRule::edd || rule == DispatchRule::mod;
+        if (reads_dates && default_objective(*problem.shop) != Objective::tardiness)
+            problem.warn(fmt::format("no order has a due date, so {} takes them as they are declared", setup.report.name));
+        return;
+    }
+    if (!options.controller.rule) throw InputError("--controller rule needs --rule, such as --rule \"2*work + queue_next\"");
+    setup.policies = formula_policies(setup.shop(), *options.controller.rule, problem.loaded->parameters);
+}
+
+}  // namespace
+
+ShopSetup set_up_shop(const Problem& problem, const AnyController& controller, const SimulationOptions& options) {
+    refuse_if(options.controller.max_risk.has_value(), "max-risk", "needs --controller plan");
+    ShopSetup setup{shop_plant_of(problem)};
+    for (const std::string& warning : restart_warnings(*problem.shop)) problem.warn(warning);
+    for (const std::string& warning : setup.shop().warnings) problem.warn(warning);
+    setup.run.objective = objective_of(problem, options);
+    setup.run.max_firings = options.max_firings.value_or(setup.run.max_firings);
+    if (options.max_time) setup.run.max_time = setup.shop().scale.ticks(*options.max_time);
+    const AnyController chosen = resolved_controller(controller, *problem.loaded, options);
+    add_shop_policy(problem, std::get<BuiltInController>(chosen), options, setup);
+    warn_of_unused_options(problem, setup.report, options);
+    problem.warn_if_unused(options.search.max_states.has_value(), "max-states", setup.report.name + " stores no states");
+    return setup;
+}
+
+Objective objective_of(const Problem& problem, const SimulationOptions& options) {
+    const Objective usual = default_objective(*problem.shop);
+    const Objective objective = options.objective.value_or(usual);
+    if (usual != Objective::tardiness && (objective == Objective::tardiness || objective == Objective::late))
+        problem.warn("no order has a due date, so none is ever late");
+    return objective;
+}
+
+}  // namespace tokenrace::core

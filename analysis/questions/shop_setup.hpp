@@ -1,0 +1,28 @@
+// All that the runs of a shop need, from the options of a question.
+#pragma once
+
+#include "io/plant/problem.hpp"
+#include "sim/shop/shop_run.hpp"
+#include "tokenrace/simulate.hpp"
+
+namespace tokenrace::core {
+
+struct ShopSetup {
+    std::shared_ptr<const ShopPlant> plant;
+    ShopPolicyFactory policies;
+    ShopRunOptions run;
+    ControllerReport report;
+
+    [[nodiscard]] const CompiledShop& shop() const { return *plant->compiled; }
+    /// With a policy of its own.
+    [[nodiscard]] ShopRun new_run() const { return {plant, policies(), run}; }
+};
+
+/// `problem` is a shop alone, and `form_for` gave that form to `controller`. Warns of what is assumed, and of
+/// the options that are not read. Throws InputError and NoAnswer.
+[[nodiscard]] ShopSetup set_up_shop(const Problem& problem, const AnyController& controller, const SimulationOptions& options);
+
+/// For a shop in either form. Warns when it can only be 0.
+[[nodiscard]] Objective objective_of(const Problem& problem, const SimulationOptions& options);
+
+}  // namespace tokenrace::core
