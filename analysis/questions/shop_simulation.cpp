@@ -3,10 +3,12 @@
 #include "analysis/questions/shop_setup.hpp"
 #include "analysis/questions/simulate.hpp"
 #include "analysis/statistics/estimates.hpp"
+#include "engine/shop/assumptions.hpp"
 #include "engine/shop/description.hpp"
 #include "engine/support/interrupt.hpp"
 #include "io/results/phrases.hpp"
 #include "io/results/shop_phrases.hpp"
+#include "sim/shop/net_orders.hpp"
 #include "sim/shop/shop_simulator.hpp"
 #include "sim/shop/shop_trace.hpp"
 
@@ -166,8 +168,7 @@ void require_an_end(const Problem& problem) {
     problem.warn(fmt::format("job '{}' never ends, so it is only a load on the shop: a run ends with the last of the other orders", endless->name));
 }
 
-}  // namespace
-
+/// `origins` are by job, as the `ShopMeter` had them.
 void add_orders(const Shop& shop, Objective objective, const TimeScale& scale, const ShopTotalsLayout& layout,
                 std::span<const Time> origins, const Tally& tally, Simulation& result) {
     if (tally.objective.count > 0) result.objective = {objective, mean_of(tally.objective, scale)};
@@ -182,6 +183,21 @@ void add_orders(const Shop& shop, Objective objective, const TimeScale& scale, c
         if (order.due) order.late = proportion(static_cast<std::uint64_t>(total(ShopTotalsLayout::late)), runs);
         order.tardiness = mean(ShopTotalsLayout::tardiness);
         result.orders.push_back(std::move(order));
+    }
+}
+
+}  // namespace
+
+void add_orders_of_net(const Problem& problem, const SimulationOptions& options, const Tally& tally, Simulation& result) {
+    const Shop& shop = *problem.shop;
+    add_orders(shop, objective_of(problem, options), problem.net->scale(), order_layout(*problem.net, shop),
+               std::vector<Time>(shop.jobs.size()), tally, result);
+    if (problem.scenario != Scenario::ideal && !problem.loaded->is_net_changed) {
+        for (const std::string& warning : restart_warnings(shop)) problem.warn(warning);
+    }
+    if (tally.objective.count < tally.durations.count) {
+        problem.warn(fmt::format("the objective and the orders cover only {}: the checkpoint did not hold them for the others",
+                                 count_text(tally.objective.count, "run")));
     }
 }
 

@@ -3,7 +3,6 @@
 
 #include "analysis/questions/experiment.hpp"
 #include "io/plant/problem.hpp"
-#include "sim/shop/shop_totals.hpp"
 #include "tokenrace/simulate.hpp"
 
 namespace tokenrace::core {
@@ -12,8 +11,7 @@ namespace tokenrace::core {
 [[nodiscard]] Experiment<Simulation> shop_simulation_experiment(const Problem& problem, const AnyController& controller,
                                                                 const SimulationOptions& options);
 
-/// Gives `result` its objective and its orders. `origins` are by job, as the `ShopMeter` had them.
-void add_orders(const Shop& shop, Objective objective, const TimeScale& scale, const ShopTotalsLayout& layout,
-                std::span<const Time> origins, const Tally& tally, Simulation& result);
+/// Gives `result` its objective and its orders, from runs of a shop's net that `order_watchers` saw.
+void add_orders_of_net(const Problem& problem, const SimulationOptions& options, const Tally& tally, Simulation& result);
 
 }  // namespace tokenrace::core

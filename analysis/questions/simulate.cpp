@@ -3,11 +3,13 @@
 #include <numeric>
 
 #include "analysis/questions/controllers.hpp"
+#include "analysis/questions/shop_setup.hpp"
 #include "analysis/questions/shop_simulation.hpp"
 #include "analysis/questions/usage.hpp"
 #include "analysis/statistics/estimates.hpp"
 #include "engine/support/interrupt.hpp"
 #include "io/results/phrases.hpp"
+#include "sim/shop/net_orders.hpp"
 #include "sim/usage.hpp"
 
 namespace tokenrace::core {
@@ -26,7 +28,9 @@ Arm arm_of(const Problem& problem, ControllerFactory controller, const Simulatio
     run.max_states = problem.max_states;
     run.paired = options.paired;
     if (options.usage) run.gather = needs_work(problem) ? Gather::usage_and_work : Gather::usage;
-    return {scale, simulators_for(problem.net, std::move(controller), run),
+    const WatcherFactory watchers =
+        problem.shop ? order_watchers(problem.net, problem.loaded->shop, objective_of(problem, options)) : nullptr;
+    return {scale, watched_simulators(problem.net, std::move(controller), run, watchers),
             options.deadline ? scale.ticks(*options.deadline) : kNever};
 }
 
@@ -136,6 +140,7 @@ Experiment<Simulation> simulation_experiment(const Problem& problem, const AnyCo
         Simulation result =
             summarise_runs(arm, tally, options, [&](const std::string& warning) { problem.warn(warning); });
         result.controller = report;
+        if (problem.shop) add_orders_of_net(problem, options, tally, result);
         if (options.usage) result.usage = usage_of(problem, tally.totals, tally.runs);
         if (options.examples && !interrupted()) result.examples = examples_of(problem, arm, tally);
         const auto simulator = options.traces > 0 ? arm.simulators() : nullptr;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 
 #include "engine/support/limits.hpp"
@@ -37,6 +38,7 @@ ShopAssembly::ShopAssembly(Shop shop) {
     net_.model.name = shop.name;
     net_.layout.shop = std::move(shop);
     done_ = add_place("done");
+    assert(done_ == kShopDonePlace);
     for (ShopIndex resource = 0; resource < this->shop().resources.size(); ++resource) add_resource(resource);
 }
 

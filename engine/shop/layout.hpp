@@ -5,6 +5,9 @@
 
 namespace tokenrace::core {
 
+/// The place that gets a token for each execution.
+inline constexpr PlaceId kShopDonePlace = 0;
+
 /// Units that the net does not tell apart: all those of a reliable resource, or one of an unreliable one.
 struct Stock {
     ShopIndex resource = 0;

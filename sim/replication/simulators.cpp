@@ -1,6 +1,7 @@
 // Replications are loops over a NetRun. Lanes and replay do the same work faster where they can.
 #include "sim/lanes/lane_race.hpp"
 #include "sim/replication/replay.hpp"
+#include "sim/replication/watcher.hpp"
 #include "tokenrace/error.hpp"
 
 namespace tokenrace::core {
@@ -8,7 +9,7 @@ namespace {
 
 class NetSimulator : public Simulator {
 public:
-    void move_totals_to(Totals& totals) final {
+    void move_totals_to(Totals& totals) override {
         if (usage_) usage_->move_to(totals);
     }
 
@@ -27,8 +28,8 @@ private:
 class RunSimulator final : public NetSimulator {
 public:
     RunSimulator(const std::shared_ptr<const Net>& net, const std::shared_ptr<Controller>& controller,
-                 const RunOptions& options)
-        : NetSimulator(net, options), seed_(options.seed), run_(net, controller, options) {
+                 const RunOptions& options, std::unique_ptr<FiringWatcher> watcher)
+        : NetSimulator(net, options), seed_(options.seed), run_(net, controller, options), watcher_(std::move(watcher)) {
         if (controller && Replay::suits(*net, *controller, options))
             replay_.emplace(*net, *controller, options);
     }
@@ -36,12 +37,14 @@ public:
     void run(std::uint64_t first, std::span<RunResult> results) override {
         for (RunResult& result : results) {
             firings_.clear();
-            if (replay_ && replay_->run(first, result, usage() != nullptr ? &firings_ : nullptr)) {
+            if (replay_ && replay_->run(first, result, usage() != nullptr || watcher_ ? &firings_ : nullptr)) {
                 if (usage() != nullptr) usage()->add(firings_, result.duration);
             } else {
+                firings_.clear();
                 run_.start(seed_, first);
-                result = finish_run(run_, nullptr, usage());
+                result = finish_run(run_, watcher_ ? &firings_ : nullptr, usage());
             }
+            if (watcher_) watcher_->see(firings_, result);
             ++first;
         }
     }
@@ -50,10 +53,15 @@ public:
         run_.start(seed_, number);
         return finish_run(run_, &firings, nullptr);
     }
+    void move_totals_to(Totals& totals) override {
+        NetSimulator::move_totals_to(totals);
+        if (watcher_) watcher_->move_totals_to(totals);
+    }
 
 private:
     std::uint64_t seed_;
     NetRun run_;
+    std::unique_ptr<FiringWatcher> watcher_;
     std::optional<Replay> replay_;
     Schedule firings_;
 };
@@ -95,15 +103,20 @@ private:
 
 SimulatorFactory simulators_for(std::shared_ptr<const Net> net, ControllerFactory controller,
                                 const RunOptions& options) {
+    return watched_simulators(std::move(net), std::move(controller), options, {});
+}
+
+SimulatorFactory watched_simulators(std::shared_ptr<const Net> net, ControllerFactory controller,
+                                    const RunOptions& options, WatcherFactory watchers) {
     if (net->goal_kind() == Goal::Kind::none)
         throw InputError("a run needs a goal: add [goal] to the model, or pass --goal or --goal-deadlock");
     require_simulable_laws(*net);
-    const bool takes_lanes = !controller && !options.paired && options.tuning.lanes && LaneNet::suits(*net) &&
+    const bool takes_lanes = !watchers && !controller && !options.paired && options.tuning.lanes && LaneNet::suits(*net) &&
                              !outcome_at(*net, net->initial_marking());
     if (takes_lanes)
         return [net = std::move(net), options] { return std::make_unique<LaneSimulator>(net, options); };
-    return [net = std::move(net), controller = std::move(controller), options] {
-        return std::make_unique<RunSimulator>(net, controller ? controller() : nullptr, options);
+    return [net = std::move(net), controller = std::move(controller), options, watchers = std::move(watchers)] {
+        return std::make_unique<RunSimulator>(net, controller ? controller() : nullptr, options, watchers ? watchers() : nullptr);
     };
 }
 

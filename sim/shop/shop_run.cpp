@@ -1,15 +1,25 @@
 #include "sim/shop/shop_run.hpp"
 
 #include <cassert>
-#include <cmath>
 
 #include "engine/support/interrupt.hpp"
+#include "sim/shop/objective_sum.hpp"
 #include "sim/shop/shop_luck.hpp"
 
 namespace tokenrace::core {
 namespace {
 
 constexpr std::uint64_t kFiringsBetweenChecks = 4093;  // a prime, so out of step with any cycle of events
+
+ObjectiveSum objective_sum_of(const ShopRun& run) {
+    const Objective objective = run.options().objective;
+    ObjectiveSum sum(objective, run.scale(), run.now());
+    for (ShopIndex job = 0; objective != Objective::makespan && job < run.shop().jobs.size(); ++job) {
+        const ShopJobState& counts = run.state().jobs[job];
+        if (is_made(run.shop().jobs[job], counts.finished)) sum.add(run.shop().jobs[job], counts.finish);
+    }
+    return sum;
+}
 
 }  // namespace
 
@@ -384,34 +394,13 @@ void ShopRun::loose_event() {
 }
 
 double ShopRun::objective() const {
-    if (options_.objective == Objective::makespan) return static_cast<double>(now());
-    double sum = 0;
-    double count = 0;
-    for (const ShopIndex index : plant_->by_release) {
-        const CompiledShop::Job& job = shop_->jobs[index];
-        const ShopJobState& counts = state_.jobs[index];
-        if (counts.finished == 0 || counts.finished < job.executions) continue;
-        const Time past = std::max<Time>(
-            counts.finish - (options_.objective == Objective::flow ? job.release : job.due), 0);
-        if (options_.objective == Objective::late) {
-            sum += past > 0 ? job.weight * scale().ticks_per_unit() : 0;
-        } else {
-            sum += static_cast<double>(past) * (options_.objective == Objective::flow ? 1 : job.weight);
-        }
-        ++count;
-    }
-    return options_.objective == Objective::flow && count > 0 ? sum / count : sum;
+    return objective_sum_of(*this).value();
 }
 
 RunResult ShopRun::result() const {
     RunResult result{
         .outcome = state_.outcome.value_or(Outcome::cut_off), .deviated = state_.has_deviated, .duration = now(), .firings = state_.firings};
-    if (state_.outcome != Outcome::reached) return result;
-    const double value = objective();
-    if (!(value < static_cast<double>(kNever)))
-        throw NoAnswer(
-            "the objective is too large to be added up exactly. Divide all the weights by one number");
-    result.objective = options_.objective == Objective::makespan ? now() : std::llround(value);
+    if (state_.outcome == Outcome::reached) result.objective = objective_sum_of(*this).ticks();
     return result;
 }
 

@@ -1,5 +1,6 @@
 #include "sim/shop/shop_simulator.hpp"
 
+#include "sim/shop/objective_sum.hpp"
 #include "sim/shop/shop_totals.hpp"
 
 namespace tokenrace::core {
@@ -52,7 +53,7 @@ private:
             meter_.add_unit(shop.resource_of[unit], state.units[unit], state.now);
         for (ShopIndex index = 0; result.outcome == Outcome::reached && index < shop.jobs.size(); ++index) {
             const CompiledShop::Job& job = shop.jobs[index];
-            if (state.jobs[index].finished == 0 || job.executions == kUnlimited) continue;
+            if (!is_made(job, state.jobs[index].finished)) continue;
             meter_.add_order(index, state.jobs[index].finish, opening_time(job), job.due);
         }
     }
