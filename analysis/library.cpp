@@ -40,7 +40,8 @@ Inspection inspect(const Plant& plant, const InspectOptions& options) {
 Simulation simulate(const Plant& plant, const AnyController& controller, const SimulationOptions& options) {
     const auto pose = [&](const Settings& settings, const Listener& listener) {
         return core::simulation_experiment(
-            core::controlled_problem(plant, settings.controller, options, listener), settings.controller, options);
+            core::controlled_problem(plant, settings.controller, options, listener), settings.controller,
+            options);
     };
     return core::asked("simulate", plant,
                        {.threads = options.threads,
@@ -61,8 +62,8 @@ Comparison compare(const Plant& plant, const AnyController& first, const AnyCont
         SimulationOptions paired = options;
         paired.paired = true;
         const auto side = [&](const AnyController& controller) {
-            return core::simulation_experiment(
-core::controlled_problem(plant, controller, options, listener), controller, paired);
+            return core::simulation_experiment(core::controlled_problem(plant, controller, options, listener),
+                                               controller, paired);
         };
         const auto one = side(first), other = side(second);
         const auto finish = [one, other](const core::Tallies& tallies) {

@@ -33,9 +33,11 @@ void send_reply(const std::string& reply) {
 void converse(const Request& request, Session& session) {
     const Settings settings = request.settings();
     const SimulationOptions& options = settings.simulation;
-    const Problem problem(plant_of(request, settings.load, session), options.scenario, options.search.max_states, session.relay());
+    const Problem problem(plant_of(request, settings.load, session), options.scenario,
+                          options.search.max_states, session.relay());
     const bool is_shops = form_for(settings.controller, *problem.loaded, options) == Problem::Form::shop;
-    const MadeController made = make_controller(problem, is_shops ? BuiltInController::mpc : settings.controller, options);
+    const MadeController made =
+        make_controller(problem, is_shops ? BuiltInController::mpc : settings.controller, options);
     ControlDialogue dialogue(*problem.net, made.factory, memory_of(options), options.seed);
     send_reply(dialogue.advice());
     for (std::string line; read_observation(line);) send_reply(dialogue.answer(line));

@@ -90,8 +90,8 @@ void Fingerprinter::give_shops_mpc(std::vector<Group>& groups) {
     for (Group& group : groups) {
         for (Request& request : group.requests) {
             if (request.spec().name == "simulate" &&
-                controller_name(request.settings().controller) == "auto" && plain_model(request).described_shop &&
-                controller_of(request) != "race") {
+                controller_name(request.settings().controller) == "auto" &&
+                plain_model(request).described_shop && controller_of(request) != "race") {
                 request.set("controller", "mpc");
             }
         }

@@ -192,7 +192,8 @@ MadeController built_in_controller(const Problem& problem, BuiltInController con
     if (controller == BuiltInController::race) return {};
     if (controller == BuiltInController::tuned) return tuned_net_controller(problem, options);
     if (is_dispatching_rule(controller))
-        throw InputError(fmt::format("{} is a dispatching rule, and cannot run a net", controller_name(controller)));
+        throw InputError(
+            fmt::format("{} is a dispatching rule, and cannot run a net", controller_name(controller)));
     require_marking_goal(*problem.net, fmt::format("the {} controller", controller_name(controller)));
     if (controller == BuiltInController::plan) return plan_controller(problem, options);
     if (controller == BuiltInController::optimal) return optimal_controller(problem, options);
@@ -245,11 +246,12 @@ void warn_of_unused_options(const Problem& problem, const ControllerReport& made
     only_for("tuned", own.tuning_budget.has_value(), "tuning-budget");
     only_for("tuned", own.policy.has_value(), "policy");
     only_for("tuned", own.save_policy.has_value(), "save-policy");
-    problem.warn_if_unused(options.objective && !problem.shop, "objective", "a net's objective is its duration");
+    problem.warn_if_unused(options.objective && !problem.shop, "objective",
+                           "a net's objective is its duration");
     problem.warn_if_unused(own.plan_budget && own.max_risk, "plan-budget",
                            "--max-risk has a search of its own");
-    problem.warn_if_unused(options.restart_clocks && problem.net && problem.net->uncontrollables().empty(), "memory",
-                           "nothing is uncontrollable");
+    problem.warn_if_unused(options.restart_clocks && problem.net && problem.net->uncontrollables().empty(),
+                           "memory", "nothing is uncontrollable");
 }
 
 AnyController resolved_controller(const AnyController& controller, const LoadedModel& loaded,
@@ -263,24 +265,31 @@ AnyController resolved_controller(const AnyController& controller, const LoadedM
     return loaded.model.goal.kind == Goal::Kind::deadlock ? BuiltInController::race : BuiltInController::mpc;
 }
 
-Problem::Form form_for(const AnyController& controller, const LoadedModel& loaded, const SimulationOptions& options) {
+Problem::Form form_for(const AnyController& controller, const LoadedModel& loaded,
+                       const SimulationOptions& options) {
     const AnyController chosen = resolved_controller(controller, loaded, options);
     const auto* built_in = std::get_if<BuiltInController>(&chosen);
     if (built_in == nullptr) return Problem::Form::net;
     const bool is_possible = has_own_run(loaded, options) && !options.restart_clocks;
     if (is_dispatching_rule(*built_in) && !is_possible) {
-        throw InputError(fmt::format("{} is a dispatching rule, {}", controller_name(chosen),
-                                     !loaded.described_shop ? "so it needs a shop, and this is a net"
-                                     : "so it does not run the shop's net, to which --scenario 3, --memory and the options that change a goal or a transition apply"));
+        throw InputError(fmt::format(
+            "{} is a dispatching rule, {}", controller_name(chosen),
+            !loaded.described_shop ? "so it needs a shop, and this is a net"
+                                   : "so it does not run the shop's net, to which --scenario 3, --memory and "
+                                     "the options that change a goal or a transition apply"));
     }
-    const BuiltInController decider = *built_in == BuiltInController::rollout ? options.controller.base.value_or(BuiltInController::automatic) : *built_in;
-    const bool is_of_shops = decider == BuiltInController::automatic || decider == BuiltInController::tuned || is_dispatching_rule(decider);
+    const BuiltInController decider = *built_in == BuiltInController::rollout
+                                          ? options.controller.base.value_or(BuiltInController::automatic)
+                                          : *built_in;
+    const bool is_of_shops = decider == BuiltInController::automatic || decider == BuiltInController::tuned ||
+                             is_dispatching_rule(decider);
     return is_possible && is_of_shops ? Problem::Form::shop : Problem::Form::net;
 }
 
-Problem controlled_problem(const Plant& plant, const AnyController& controller, const SimulationOptions& options,
-                           const Listener& listener) {
-    return {plant, options.scenario, options.search.max_states, listener, form_for(controller, *plant.loaded(), options)};
+Problem controlled_problem(const Plant& plant, const AnyController& controller,
+                           const SimulationOptions& options, const Listener& listener) {
+    return {plant, options.scenario, options.search.max_states, listener,
+            form_for(controller, *plant.loaded(), options)};
 }
 
 MadeController make_controller(const Problem& problem, const AnyController& controller,

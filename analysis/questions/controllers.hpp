@@ -21,15 +21,17 @@ struct MadeController {
 }
 
 /// Whether the controller takes a shop's own run, or its net. Throws InputError when it can take neither.
-[[nodiscard]] Problem::Form form_for(const AnyController& controller, const LoadedModel& loaded, const SimulationOptions& options);
+[[nodiscard]] Problem::Form form_for(const AnyController& controller, const LoadedModel& loaded,
+                                     const SimulationOptions& options);
 /// The plant in that form.
-[[nodiscard]] Problem controlled_problem(const Plant& plant, const AnyController& controller, const SimulationOptions& options,
-                                         const Listener& listener);
+[[nodiscard]] Problem controlled_problem(const Plant& plant, const AnyController& controller,
+                                         const SimulationOptions& options, const Listener& listener);
 
-void warn_of_unused_options(const Problem& problem, const ControllerReport& made, const SimulationOptions& options);
+void warn_of_unused_options(const Problem& problem, const ControllerReport& made,
+                            const SimulationOptions& options);
 
-/// For a problem that has a net. Warns of the options that the controller does not read. A custom controller's decision that is not among
-/// its choices throws InputError.
+/// For a problem that has a net. Warns of the options that the controller does not read. A custom
+/// controller's decision that is not among its choices throws InputError.
 [[nodiscard]] MadeController make_controller(const Problem& problem, const AnyController& controller,
                                              const SimulationOptions& options);
 

@@ -32,7 +32,8 @@ Plant plant_of(const Request& request, const LoadOptions& options, Session& sess
 
 Problem simulated_problem(const Request& request, Session& session) {
     const Settings settings = request.settings();
-    return controlled_problem(plant_of(request, settings.load, session), settings.controller, settings.simulation, session.relay());
+    return controlled_problem(plant_of(request, settings.load, session), settings.controller,
+                              settings.simulation, session.relay());
 }
 
 Experiment<Answer> prepare(const Request& request, Session& session) {

@@ -19,7 +19,8 @@ std::shared_ptr<const ShopPlant> shop_plant_of(const Problem& problem) {
     }
 }
 
-void add_shop_policy(const Problem& problem, BuiltInController controller, const SimulationOptions& options, ShopSetup& setup) {
+void add_shop_policy(const Problem& problem, BuiltInController controller, const SimulationOptions& options,
+                     ShopSetup& setup) {
     if (controller == BuiltInController::tuned || controller == BuiltInController::rollout) {
         const Objective objective = setup.run.objective;
         controller = objective == Objective::makespan ? BuiltInController::lrm
@@ -31,16 +32,19 @@ void add_shop_policy(const Problem& problem, BuiltInController controller, const
         setup.policies = rule_policies(setup.shop(), *rule);
         const bool reads_dates = rule == DispatchRule::edd || rule == DispatchRule::mod;
         if (reads_dates && default_objective(*problem.shop) != Objective::tardiness)
-            problem.warn(fmt::format("no order has a due date, so {} takes them as they are declared", setup.report.name));
+            problem.warn(fmt::format("no order has a due date, so {} takes them as they are declared",
+                                     setup.report.name));
         return;
     }
-    if (!options.controller.rule) throw InputError("--controller rule needs --rule, such as --rule \"2*work + queue_next\"");
+    if (!options.controller.rule)
+        throw InputError("--controller rule needs --rule, such as --rule \"2*work + queue_next\"");
     setup.policies = formula_policies(setup.shop(), *options.controller.rule, problem.loaded->parameters);
 }
 
 }  // namespace
 
-ShopSetup set_up_shop(const Problem& problem, const AnyController& controller, const SimulationOptions& options) {
+ShopSetup set_up_shop(const Problem& problem, const AnyController& controller,
+                      const SimulationOptions& options) {
     refuse_if(options.controller.max_risk.has_value(), "max-risk", "needs --controller plan");
     ShopSetup setup{shop_plant_of(problem)};
     for (const std::string& warning : restart_warnings(*problem.shop)) problem.warn(warning);
@@ -51,7 +55,8 @@ ShopSetup set_up_shop(const Problem& problem, const AnyController& controller, c
     const AnyController chosen = resolved_controller(controller, *problem.loaded, options);
     add_shop_policy(problem, std::get<BuiltInController>(chosen), options, setup);
     warn_of_unused_options(problem, setup.report, options);
-    problem.warn_if_unused(options.search.max_states.has_value(), "max-states", setup.report.name + " stores no states");
+    problem.warn_if_unused(options.search.max_states.has_value(), "max-states",
+                           setup.report.name + " stores no states");
     return setup;
 }
 

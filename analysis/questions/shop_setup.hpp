@@ -20,7 +20,8 @@ struct ShopSetup {
 
 /// `problem` is a shop alone, and `form_for` gave that form to `controller`. Warns of what is assumed, and of
 /// the options that are not read. Throws InputError and NoAnswer.
-[[nodiscard]] ShopSetup set_up_shop(const Problem& problem, const AnyController& controller, const SimulationOptions& options);
+[[nodiscard]] ShopSetup set_up_shop(const Problem& problem, const AnyController& controller,
+                                    const SimulationOptions& options);
 
 /// For a shop in either form. Warns when it can only be 0.
 [[nodiscard]] Objective objective_of(const Problem& problem, const SimulationOptions& options);

@@ -29,7 +29,8 @@ Arm arm_of(const Problem& problem, ControllerFactory controller, const Simulatio
     run.paired = options.paired;
     if (options.usage) run.gather = needs_work(problem) ? Gather::usage_and_work : Gather::usage;
     const WatcherFactory watchers =
-        problem.shop ? order_watchers(problem.net, problem.loaded->shop, objective_of(problem, options)) : nullptr;
+        problem.shop ? order_watchers(problem.net, problem.loaded->shop, objective_of(problem, options))
+                     : nullptr;
     return {scale, watched_simulators(problem.net, std::move(controller), run, watchers),
             options.deadline ? scale.ticks(*options.deadline) : kNever};
 }

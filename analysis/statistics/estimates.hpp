@@ -17,7 +17,8 @@ namespace tokenrace::core {
 [[nodiscard]] Simulation::Durations summarise_durations(const Tally& tally, const TimeScale& scale);
 
 /// The least value that `percent` of the `count` in `buckets` do not exceed, interpolated within its bucket.
-[[nodiscard]] Time percentile(const std::vector<Histogram::Bucket>& buckets, std::uint64_t count, std::uint64_t percent);
+[[nodiscard]] Time percentile(const std::vector<Histogram::Bucket>& buckets, std::uint64_t count,
+                              std::uint64_t percent);
 
 /// With Student's interval. Needs at least one value, and all must be finite.
 [[nodiscard]] Interval mean_of(std::span<const double> values);

@@ -15,7 +15,9 @@ namespace {
 std::array<bool, 2> interruptions_in(const Shop& shop, bool only_assumed) {
     std::array<bool, 2> seen{};
     for (const ShopOperation& operation : shop.operations) {
-        if (!can_be_interrupted(shop, operation) || (only_assumed && (shop.interrupted || operation.interrupted))) continue;
+        if (!can_be_interrupted(shop, operation) ||
+            (only_assumed && (shop.interrupted || operation.interrupted)))
+            continue;
         seen.at(static_cast<std::size_t>(interrupted_of(shop, operation))) = true;
     }
     return seen;
@@ -28,7 +30,8 @@ std::string costly_restarts(const Shop& shop) {
     for (const ShopJob& job : shop.jobs) {
         std::int64_t done = job.done;
         for_each_operation(job.route, [&](ShopIndex index) {
-            const double factor = done-- > 0 ? 1 : restart_cost(shop, shop.operations[index], job).work_factor;
+            const double factor =
+                done-- > 0 ? 1 : restart_cost(shop, shop.operations[index], job).work_factor;
             if (factor <= 2) return;
             ++count;
             if (factor > worst) name = fmt::format("'{}' of job '{}'", shop.operations[index].name, job.name);
@@ -37,7 +40,8 @@ std::string costly_restarts(const Shop& shop) {
     }
     if (count == 0) return "";
     return fmt::format(
-        "RESTARTS DOMINATE: since it starts over after each failure, operation {} takes {} times its work{}. If such "
+        "RESTARTS DOMINATE: since it starts over after each failure, operation {} takes {} times its work{}. "
+        "If such "
         "work goes on where it stopped, say interrupted = \"resume\" or --interrupted resume",
         name, worst < 1000 ? fmt::format("about {:.3g}", worst) : "more than 1,000",
         count == 1 ? "" : fmt::format(", and {} more take over twice theirs", count - 1));

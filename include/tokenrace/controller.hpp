@@ -37,8 +37,26 @@ struct Observation {
 using CustomController = std::function<std::optional<TransitionId>(const Observation&)>;
 
 /// The values of the program's `--controller`. For a net, `automatic` is `mpc`, or `race` when the goal is a
-/// deadlock. For a shop it is `tuned`. Those from `fifo` on are dispatching rules, which only a shop can take.
-enum class BuiltInController { automatic, mpc, race, plan, optimal, rollout, tuned, fifo, spt, lpt, edd, mwkr, lrm, mod, atc, rule };
+/// deadlock. For a shop it is `tuned`. Those from `fifo` on are dispatching rules, which only a shop can
+/// take.
+enum class BuiltInController {
+    automatic,
+    mpc,
+    race,
+    plan,
+    optimal,
+    rollout,
+    tuned,
+    fifo,
+    spt,
+    lpt,
+    edd,
+    mwkr,
+    lrm,
+    mod,
+    atc,
+    rule
+};
 
 using AnyController = std::variant<BuiltInController, CustomController>;
 

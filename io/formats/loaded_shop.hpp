@@ -27,7 +27,8 @@ void add_shop_net(LoadedModel& loaded);
 
 /// `loaded` if it is a net or has one, and else a copy that has, which lives as long as `loaded` does.
 /// Throws as `add_shop_net` does, with the name of the file.
-[[nodiscard]] std::shared_ptr<const LoadedModel> with_shop_net(const std::shared_ptr<const LoadedModel>& loaded);
+[[nodiscard]] std::shared_ptr<const LoadedModel> with_shop_net(
+    const std::shared_ptr<const LoadedModel>& loaded);
 
 /// Adds up the terms of each resource, in the order of their first mention.
 [[nodiscard]] std::vector<ResourceNeed> merged_needs(const std::vector<ResourceNeed>& terms);

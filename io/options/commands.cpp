@@ -56,9 +56,10 @@ void bind_simulate(OptionList& list, Settings& settings) {
                "Make race meet the same failures as every other controller does with this seed; slower"},
               options.paired);
     bind_controller(list, settings.controller, options);
-    list.text(
-        {"trace", "FILE", "Write a run's firings, or a shop's operations, as CSV, or as JSON if FILE ends in .json", "", kIncidental},
-        settings.outputs.trace);
+    list.text({"trace", "FILE",
+               "Write a run's firings, or a shop's operations, as CSV, or as JSON if FILE ends in .json", "",
+               kIncidental},
+              settings.outputs.trace);
     list.whole({"trace-runs", "N", "How many runs the trace covers", "1", kIncidental},
                settings.outputs.trace_runs, 1);
     bind_report(list, settings.outputs);

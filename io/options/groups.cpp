@@ -8,7 +8,8 @@ namespace tokenrace::core {
 namespace {
 
 /// By BuiltInController.
-constexpr std::array kControllerNames{"auto", "mpc", "race", "plan", "optimal", "rollout", "tuned", "fifo", "spt", "lpt", "edd", "mwkr", "lrm", "mod", "atc", "rule"};
+constexpr std::array kControllerNames{"auto", "mpc", "race", "plan", "optimal", "rollout", "tuned", "fifo",
+                                      "spt",  "lpt", "edd",  "mwkr", "lrm",     "mod",     "atc",   "rule"};
 
 void bind_parameters(OptionList& list, std::map<std::string, double>& parameters) {
     const auto read = [&parameters](const std::string& setting) {
@@ -62,9 +63,9 @@ void bind_sheets(OptionList& list, SheetOptions& sheets) {
 }
 
 void bind_controller_name(OptionList& list, AnyController& controller) {
-    OptionSpec spec{
-        "controller", "NAME",
-        "Who decides what starts. Those from fifo on are a shop's dispatching rules (default: tuned for a shop; for a net mpc, or race when the goal is a deadlock)"};
+    OptionSpec spec{"controller", "NAME",
+                    "Who decides what starts. Those from fifo on are a shop's dispatching rules (default: "
+                    "tuned for a shop; for a net mpc, or race when the goal is a deadlock)"};
     spec.choices.assign(kControllerNames.begin() + 1, kControllerNames.end());
     const auto read = [&controller, spec](const std::string& given) {
         controller = static_cast<BuiltInController>(OptionList::choice_in(spec, given) + 1);
@@ -88,8 +89,11 @@ void bind_model(OptionList& list, Settings& settings, Scenario& scenario,
     LoadOptions& load = settings.load;
     bind_parameters(list, load.parameters);
     bind_sheets(list, load.sheets);
-    list.choice({"interrupted", "KIND", "For a shop: whether all work starts over after a repair, or goes on where it stopped (default: as its file says)"},
-                load.interrupted, {{"restart", InterruptedWork::restart}, {"resume", InterruptedWork::resume}});
+    list.choice({"interrupted", "KIND",
+                 "For a shop: whether all work starts over after a repair, or goes on where it stopped "
+                 "(default: as its file says)"},
+                load.interrupted,
+                {{"restart", InterruptedWork::restart}, {"resume", InterruptedWork::resume}});
     list.choice({"scenario", "S",
                  "1: nothing is random; 2: as modelled; 3: only the robust transitions may be fired", "2"},
                 scenario,
@@ -125,7 +129,9 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
     ControllerOptions& own = options.controller;
     const RolloutOptions rollout;
     bind_controller_name(list, controller);
-    list.text({"rule", "EXPRESSION", "For a shop: start the operation for which this is least, such as \"2*work + queue_next\""}, own.rule);
+    list.text({"rule", "EXPRESSION",
+               "For a shop: start the operation for which this is least, such as \"2*work + queue_next\""},
+              own.rule);
     bind_objective(list, options.objective);
     list.choice({"memory", "KIND", "Whether controllable clocks survive an uncontrollable firing", "keep"},
                 options.restart_clocks, {{"keep", false}, {"restart", true}});
@@ -165,8 +171,14 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
 }
 
 void bind_objective(OptionList& list, std::optional<Objective>& objective) {
-    list.choice({"objective", "NAME", "For a shop: what to make least (default: tardiness if an order has a due date, else makespan)"},
-                objective, {{"tardiness", Objective::tardiness}, {"makespan", Objective::makespan}, {"late", Objective::late}, {"flow", Objective::flow}});
+    list.choice(
+        {"objective", "NAME",
+         "For a shop: what to make least (default: tardiness if an order has a due date, else makespan)"},
+        objective,
+        {{"tardiness", Objective::tardiness},
+         {"makespan", Objective::makespan},
+         {"late", Objective::late},
+         {"flow", Objective::flow}});
 }
 
 void bind_lookahead(OptionList& list, SearchOptions& search) {

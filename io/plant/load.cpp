@@ -44,7 +44,8 @@ void supervise(LoadedModel& loaded) {
 }
 
 bool changes_net(const LoadOptions& options) {
-    const std::array lists{&options.delay, &options.rate, &options.law, &options.controllable, &options.uncontrollable, &options.servers};
+    const std::array lists{&options.delay,        &options.rate,           &options.law,
+                           &options.controllable, &options.uncontrollable, &options.servers};
     return options.goal || options.goal_exactly || options.goal_deadlock || options.supervise ||
            std::ranges::any_of(lists, [](const auto* texts) { return !texts->empty(); });
 }
@@ -171,7 +172,8 @@ Plant::Plant(Model model)
 
 Plant::Plant(Shop shop)
     : loaded_(std::make_shared<const core::LoadedModel>(core::loaded_shop(
-          std::move(shop), {}, {}, [](core::ShopSubject, std::string_view message) { return std::string(message); }))) {}
+          std::move(shop), {}, {},
+          [](core::ShopSubject, std::string_view message) { return std::string(message); }))) {}
 
 const Model& Plant::model() const {
     return core::with_shop_net(loaded_)->model;

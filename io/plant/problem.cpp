@@ -19,11 +19,15 @@ constexpr std::string_view kHasNoEffect = " has no effect, as ";
 
 Problem::Problem(const Plant& plant, Scenario in_scenario, std::optional<std::uint64_t> state_limit,
                  const Listener& listener, Form form)
-    : loaded(plant.loaded()), scenario(in_scenario), max_states(state_limit.value_or(kDefaultMaxStates)), shop(loaded->described_shop) {
+    : loaded(plant.loaded()),
+      scenario(in_scenario),
+      max_states(state_limit.value_or(kDefaultMaxStates)),
+      shop(loaded->described_shop) {
     session_->listener = listener;
     for (const std::string& warning : loaded->warnings) warn(warning);
     if (shop && form == Form::shop) {
-        refuse_if(scenario == Scenario::robust, "scenario", "3 needs a controller of the shop's net, such as mpc");
+        refuse_if(scenario == Scenario::robust, "scenario",
+                  "3 needs a controller of the shop's net, such as mpc");
         if (scenario == Scenario::ideal) shop = std::make_shared<const Shop>(ideal_shop(*shop));
         return;
     }

@@ -73,7 +73,8 @@ void write_traces(const std::filesystem::path& path, const Net& net, std::span<c
 
 void write_shop_traces(const std::filesystem::path& path, const Shop& shop, std::span<const Trace> traces) {
     const bool as_json = ending_of(path) == ".json";
-    std::vector<std::string> header{"run", "job", "operation", "execution", "resources", "start", "work_start", "end", "leave", "restarts", "finished"};
+    std::vector<std::string> header{"run",        "job", "operation", "execution", "resources", "start",
+                                    "work_start", "end", "leave",     "restarts",  "finished"};
     if (shop.start) header.insert(header.end(), {"start_date", "end_date"});
     std::string csv = csv_line(header);
     Json json{{"format", kResultFormat}, {"runs", Json::array()}};
@@ -85,11 +86,15 @@ void write_shop_traces(const std::filesystem::path& path, const Shop& shop, std:
             continue;
         }
         for (const ShopTrace::Operation& done : trace.shop->operations) {
-            std::vector<std::string> row{std::to_string(trace.run), shop.jobs[done.job].name, shop.operations[done.operation].name,
-                                         std::to_string(done.execution + 1), fmt::to_string(fmt::join(unit_names(shop, done.units), " + "))};
-            for (const double time : {done.start, done.work_start, done.end, done.leave}) row.push_back(fmt::to_string(time));
+            std::vector<std::string> row{std::to_string(trace.run), shop.jobs[done.job].name,
+                                         shop.operations[done.operation].name,
+                                         std::to_string(done.execution + 1),
+                                         fmt::to_string(fmt::join(unit_names(shop, done.units), " + "))};
+            for (const double time : {done.start, done.work_start, done.end, done.leave})
+                row.push_back(fmt::to_string(time));
             row.insert(row.end(), {std::to_string(done.restarts), done.is_finished ? "yes" : "no"});
-            if (shop.start) row.insert(row.end(), {date_text_of(shop, done.start), date_text_of(shop, done.end)});
+            if (shop.start)
+                row.insert(row.end(), {date_text_of(shop, done.start), date_text_of(shop, done.end)});
             csv += csv_line(row);
         }
     }

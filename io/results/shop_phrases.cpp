@@ -36,19 +36,25 @@ void put_instant(Json& json, const std::string& key, const Shop& shop, double ti
 std::string deadlock_text(const Shop& shop, const Deadlock& deadlock) {
     constexpr std::size_t kMostNamed = 12;
     std::vector<std::string> waits;
-    for (const Deadlock::Wait& wait : std::span(deadlock.waits).first(std::min(deadlock.waits.size(), kMostNamed))) {
+    for (const Deadlock::Wait& wait :
+         std::span(deadlock.waits).first(std::min(deadlock.waits.size(), kMostNamed))) {
         std::string text = shop.jobs[wait.job].name;
-        if (!wait.holds.empty()) text += fmt::format(" holds {} and", fmt::join(resource_names(shop, wait.holds), " + "));
-        text += wait.wants.empty() ? " waits for its other branches"
-                                   : fmt::format(" waits for {}", fmt::join(resource_names(shop, wait.wants), ", "));
+        if (!wait.holds.empty())
+            text += fmt::format(" holds {} and", fmt::join(resource_names(shop, wait.holds), " + "));
+        text += wait.wants.empty()
+                    ? " waits for its other branches"
+                    : fmt::format(" waits for {}", fmt::join(resource_names(shop, wait.wants), ", "));
         const auto is_closed = [&](ShopIndex resource) {
-            return std::ranges::any_of(shop.resources[resource].closed, [](ShopClosure closure) { return closure.to == HUGE_VAL; });
+            return std::ranges::any_of(shop.resources[resource].closed,
+                                       [](ShopClosure closure) { return closure.to == HUGE_VAL; });
         };
         if (std::ranges::any_of(wait.wants, is_closed)) text += " (which closes for good)";
         waits.push_back(std::move(text));
     }
-    if (deadlock.waits.size() > kMostNamed) waits.push_back(fmt::format("{} more wait", deadlock.waits.size() - kMostNamed));
-    return fmt::format("at {}{}, {}", shop.start ? "" : "time ", ShopClock(shop).instant_text(deadlock.time), fmt::join(waits, "; "));
+    if (deadlock.waits.size() > kMostNamed)
+        waits.push_back(fmt::format("{} more wait", deadlock.waits.size() - kMostNamed));
+    return fmt::format("at {}{}, {}", shop.start ? "" : "time ", ShopClock(shop).instant_text(deadlock.time),
+                       fmt::join(waits, "; "));
 }
 
 Json deadlock_json(const Shop& shop, const Deadlock& deadlock) {
@@ -56,16 +62,19 @@ Json deadlock_json(const Shop& shop, const Deadlock& deadlock) {
     put_instant(json, "time", shop, deadlock.time);
     json["waits"] = Json::array();
     for (const Deadlock::Wait& wait : deadlock.waits) {
-        json["waits"].push_back({{"job", shop.jobs[wait.job].name},
-                                 {"operation", wait.operation == kNoShopIndex ? Json() : Json(shop.operations[wait.operation].name)},
-                                 {"holds", resource_names(shop, wait.holds)},
-                                 {"wants", resource_names(shop, wait.wants)}});
+        json["waits"].push_back(
+            {{"job", shop.jobs[wait.job].name},
+             {"operation",
+              wait.operation == kNoShopIndex ? Json() : Json(shop.operations[wait.operation].name)},
+             {"holds", resource_names(shop, wait.holds)},
+             {"wants", resource_names(shop, wait.wants)}});
     }
     return json;
 }
 
 Json trace_json(const Shop& shop, const ShopTrace& trace) {
-    constexpr std::array kKinds{"work", "setup", "lost", "blocked", "stopped", "down", "off_shift", "repairing"};
+    constexpr std::array kKinds{"work",    "setup", "lost",      "blocked",
+                                "stopped", "down",  "off_shift", "repairing"};
     const auto name_of = [&](UnitId unit) { return unit_name(shop.resources[unit.resource], unit.number); };
     Json json{{"operations", Json::array()}, {"spans", Json::array()}, {"outages", Json::array()}};
     for (const ShopTrace::Operation& done : trace.operations) {
@@ -87,7 +96,8 @@ Json trace_json(const Shop& shop, const ShopTrace& trace) {
                                  {"operation", span.operation ? Json(*span.operation) : Json()}});
     }
     for (const ShopTrace::Outage& outage : trace.outages)
-        json["outages"].push_back({{"resource", name_of(outage.unit)}, {"from", outage.from}, {"to", outage.to}});
+        json["outages"].push_back(
+            {{"resource", name_of(outage.unit)}, {"from", outage.from}, {"to", outage.to}});
     return json;
 }
 

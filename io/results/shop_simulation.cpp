@@ -11,7 +11,7 @@ namespace tokenrace::core {
 namespace {
 
 constexpr std::size_t kMostOrdersShown = 60;
-constexpr std::size_t kMostDispatchedShown = 3;    // for each resource
+constexpr std::size_t kMostDispatchedShown = 3;     // for each resource
 constexpr std::size_t kMostDispatchedListed = 100;  // in JSON
 
 std::string chance_text(const Interval& chance) {
@@ -35,11 +35,15 @@ std::string shop_headline(const Shop& shop, const Simulation& result, const Simu
                        : "after " + objective_words(shop, {Objective::makespan, duration.mean}).second;
     text += fmt::format(" on average, and in 90% of the runs by {}.", clock.end_text(duration.p90));
     const auto count = [&](double least) {
-        return std::ranges::count_if(result.orders, [&](const OrderEstimate& order) { return order.late && order.late->value >= least; });
+        return std::ranges::count_if(result.orders, [&](const OrderEstimate& order) {
+            return order.late && order.late->value >= least;
+        });
     };
     if (const auto dated = count(0); dated > 0) {
-        text += fmt::format(" Of {} with a due date, {} probably late, and {} more at risk (10% or more).", count_text(dated, "order"),
-                            count(0.5) == 1 ? "1 is" : fmt::format("{} are", count(0.5)), count(0.1) - count(0.5));
+        text += fmt::format(" Of {} with a due date, {} probably late, and {} more at risk (10% or more).",
+                            count_text(dated, "order"),
+                            count(0.5) == 1 ? "1 is" : fmt::format("{} are", count(0.5)),
+                            count(0.1) - count(0.5));
     }
     if (result.objective && result.objective->name != Objective::makespan) {
         const auto [noun, value] = objective_words(shop, *result.objective);
@@ -56,16 +60,19 @@ Table shop_summary(const Shop& shop, const SimulationOptions& options, const Sim
         table.rows.push_back({"mean " + noun, value});
     }
     if (const auto& duration = result.duration) {
-        table.rows.insert(table.rows.end(), {{"mean makespan", objective_words(shop, {Objective::makespan, duration->mean}).second},
-                                             {"earliest end", clock.end_text(duration->min)},
-                                             {"50% done by", clock.end_text(duration->p50)},
-                                             {"90% done by", clock.end_text(duration->p90)},
-                                             {"99% done by", clock.end_text(duration->p99)},
-                                             {"latest end", clock.end_text(duration->max)}});
+        table.rows.insert(
+            table.rows.end(),
+            {{"mean makespan", objective_words(shop, {Objective::makespan, duration->mean}).second},
+             {"earliest end", clock.end_text(duration->min)},
+             {"50% done by", clock.end_text(duration->p50)},
+             {"90% done by", clock.end_text(duration->p90)},
+             {"99% done by", clock.end_text(duration->p99)},
+             {"latest end", clock.end_text(duration->max)}});
     }
     table.rows.push_back({"runs that finished all work", count_text(result.outcomes.reached)});
     if (result.late && options.deadline)
-        table.rows.push_back({"probability of missing " + clock.end_text(*options.deadline), estimate_text(*result.late)});
+        table.rows.push_back(
+            {"probability of missing " + clock.end_text(*options.deadline), estimate_text(*result.late)});
     return table;
 }
 
@@ -89,7 +96,8 @@ Json orders_json(const Shop& shop, std::span<const OrderEstimate> orders) {
 /// Those most likely to be late come first, then those that finish last.
 Table orders_table(const Shop& shop, std::vector<OrderEstimate> orders) {
     const ShopClock clock(shop);
-    const bool has_dates = std::ranges::any_of(orders, [](const OrderEstimate& order) { return order.due.has_value(); });
+    const bool has_dates =
+        std::ranges::any_of(orders, [](const OrderEstimate& order) { return order.due.has_value(); });
     Table table{"Orders", {"order", "mean finish", "50% by", "90% by"}};
     if (has_dates) table.header.insert(table.header.end(), {"due", "chance of being late", "mean tardiness"});
     if (has_dates || orders.size() > kMostOrdersShown) {
@@ -99,28 +107,41 @@ Table orders_table(const Shop& shop, std::vector<OrderEstimate> orders) {
         table.title += has_dates ? ", those most at risk first" : ", the last first";
     }
     if (orders.size() > kMostOrdersShown) {
-        table.title += fmt::format(" ({} of {}; --json has all)", kMostOrdersShown, count_text(orders.size()));
+        table.title +=
+            fmt::format(" ({} of {}; --json has all)", kMostOrdersShown, count_text(orders.size()));
         orders.resize(kMostOrdersShown);
     }
     for (const OrderEstimate& order : orders) {
         std::vector<std::string>& row = table.rows.emplace_back(std::vector{order.name});
-        for (const double time : {order.finish.mean, order.finish.p50, order.finish.p90}) row.push_back(clock.end_text(time));
+        for (const double time : {order.finish.mean, order.finish.p50, order.finish.p90})
+            row.push_back(clock.end_text(time));
         if (order.due && order.late)
-            row.insert(row.end(), {clock.end_text(*order.due), chance_text(*order.late), clock.length_text(order.tardiness)});
+            row.insert(row.end(), {clock.end_text(*order.due), chance_text(*order.late),
+                                   clock.length_text(order.tardiness)});
         row.resize(table.header.size());
     }
     return table;
 }
 
 void describe_resource_times(std::span<const ResourceTimes> resources, Answer& answer) {
-    Table table{"Resources: share of the time", {"resource", "count", "work", "set-up", "lost work", "blocked", "down", "off shift", "idle"}};
+    Table table{"Resources: share of the time",
+                {"resource", "count", "work", "set-up", "lost work", "blocked", "down", "off shift", "idle"}};
     Json& list = answer.json["resources"] = Json::array();
     for (const ResourceTimes& times : resources) {
-        list.push_back({{"name", times.name}, {"count", times.count}, {"work", times.work}, {"setup", times.setup}, {"lost", times.lost},
-                        {"blocked", times.blocked}, {"down", times.down}, {"off_shift", times.off_shift}, {"idle", times.idle}});
+        list.push_back({{"name", times.name},
+                        {"count", times.count},
+                        {"work", times.work},
+                        {"setup", times.setup},
+                        {"lost", times.lost},
+                        {"blocked", times.blocked},
+                        {"down", times.down},
+                        {"off_shift", times.off_shift},
+                        {"idle", times.idle}});
         if (times.total() == 0) continue;
-        std::vector<std::string>& row = table.rows.emplace_back(std::vector{times.name, count_text(times.count)});
-        for (const double part : {times.work, times.setup, times.lost, times.blocked, times.down, times.off_shift, times.idle})
+        std::vector<std::string>& row =
+            table.rows.emplace_back(std::vector{times.name, count_text(times.count)});
+        for (const double part :
+             {times.work, times.setup, times.lost, times.blocked, times.down, times.off_shift, times.idle})
             row.push_back(part == 0 ? "-" : fmt::format("{:.1f}%", 100 * part / times.total()));
     }
     if (!table.rows.empty()) answer.document.add(std::move(table));
@@ -131,7 +152,8 @@ void describe_dispatch(const Shop& shop, const ShopTrace& nominal, Answer& answe
     std::vector<std::vector<std::pair<const ShopTrace::Operation*, Tokens>>> lists(shop.resources.size());
     for (const ShopTrace::Operation& operation : nominal.operations) {
         for (const auto [resource, number] : operation.units) {
-            if (lists[resource].size() < kMostDispatchedListed) lists[resource].emplace_back(&operation, number);
+            if (lists[resource].size() < kMostDispatchedListed)
+                lists[resource].emplace_back(&operation, number);
         }
     }
     Table table{"What each resource does next, if every time is its mean and nothing more fails",
@@ -144,10 +166,13 @@ void describe_dispatch(const Shop& shop, const ShopTrace& nominal, Answer& answe
             const std::string& job = shop.jobs[operation->job].name;
             const std::string& name = shop.operations[operation->operation].name;
             if (entries.size() < kMostDispatchedShown) {
-                table.rows.push_back({unit, job, name, operation->was_under_way ? "under way" : clock.instant_text(operation->start),
-                                      operation->is_finished ? clock.end_text(operation->end) : "later"});
+                table.rows.push_back(
+                    {unit, job, name,
+                     operation->was_under_way ? "under way" : clock.instant_text(operation->start),
+                     operation->is_finished ? clock.end_text(operation->end) : "later"});
             }
-            Json entry{{"job", job}, {"operation", name}, {"unit", unit}, {"under_way", operation->was_under_way}};
+            Json entry{
+                {"job", job}, {"operation", name}, {"unit", unit}, {"under_way", operation->was_under_way}};
             put_instant(entry, "start", shop, operation->start);
             entry["end"] = nullptr;
             if (operation->is_finished) put_instant(entry, "end", shop, operation->end);
@@ -160,13 +185,15 @@ void describe_dispatch(const Shop& shop, const ShopTrace& nominal, Answer& answe
 
 }  // namespace
 
-void describe_shop_runs(const Problem& problem, const SimulationOptions& options, const Simulation& result, Answer& answer) {
+void describe_shop_runs(const Problem& problem, const SimulationOptions& options, const Simulation& result,
+                        Answer& answer) {
     const Shop& shop = *problem.shop;
     Json& json = answer.json;
     Document& document = answer.document;
     if (shop.unit) json["unit"] = unit_symbol(*shop.unit);
     if (shop.start) json["start"] = iso_text(*shop.start);
-    if (const std::string_view summary = interrupted_summary(shop); !summary.empty()) json["interrupted"] = summary;
+    if (const std::string_view summary = interrupted_summary(shop); !summary.empty())
+        json["interrupted"] = summary;
     json["objective"] = nullptr;
     if (const auto& objective = result.objective) {
         json["objective"] = {{"name", kObjectiveNames.at(static_cast<std::size_t>(objective->name))},

@@ -29,7 +29,10 @@ class RunSimulator final : public NetSimulator {
 public:
     RunSimulator(const std::shared_ptr<const Net>& net, const std::shared_ptr<Controller>& controller,
                  const RunOptions& options, std::unique_ptr<FiringWatcher> watcher)
-        : NetSimulator(net, options), seed_(options.seed), run_(net, controller, options), watcher_(std::move(watcher)) {
+        : NetSimulator(net, options),
+          seed_(options.seed),
+          run_(net, controller, options),
+          watcher_(std::move(watcher)) {
         if (controller && Replay::suits(*net, *controller, options))
             replay_.emplace(*net, *controller, options);
     }
@@ -37,7 +40,8 @@ public:
     void run(std::uint64_t first, std::span<RunResult> results) override {
         for (RunResult& result : results) {
             firings_.clear();
-            if (replay_ && replay_->run(first, result, usage() != nullptr || watcher_ ? &firings_ : nullptr)) {
+            if (replay_ &&
+                replay_->run(first, result, usage() != nullptr || watcher_ ? &firings_ : nullptr)) {
                 if (usage() != nullptr) usage()->add(firings_, result.duration);
             } else {
                 firings_.clear();
@@ -111,13 +115,15 @@ SimulatorFactory watched_simulators(std::shared_ptr<const Net> net, ControllerFa
     if (net->goal_kind() == Goal::Kind::none)
         throw InputError("a run needs a goal: add [goal] to the model, or pass --goal or --goal-deadlock");
     require_simulable_laws(*net);
-    const bool takes_lanes = !watchers && !controller && !options.paired && options.tuning.lanes && LaneNet::suits(*net) &&
-                             !outcome_at(*net, net->initial_marking());
+    const bool takes_lanes = !watchers && !controller && !options.paired && options.tuning.lanes &&
+                             LaneNet::suits(*net) && !outcome_at(*net, net->initial_marking());
     if (takes_lanes)
         return [net = std::move(net), options] { return std::make_unique<LaneSimulator>(net, options); };
-    return [net = std::move(net), controller = std::move(controller), options, watchers = std::move(watchers)] {
-        return std::make_unique<RunSimulator>(net, controller ? controller() : nullptr, options, watchers ? watchers() : nullptr);
-    };
+    return
+        [net = std::move(net), controller = std::move(controller), options, watchers = std::move(watchers)] {
+            return std::make_unique<RunSimulator>(net, controller ? controller() : nullptr, options,
+                                                  watchers ? watchers() : nullptr);
+        };
 }
 
 }  // namespace tokenrace::core

@@ -22,7 +22,8 @@ public:
 using WatcherFactory = std::function<std::unique_ptr<FiringWatcher>()>;
 
 /// As `simulators_for`, but not in lanes unless `watchers` is empty.
-[[nodiscard]] SimulatorFactory watched_simulators(std::shared_ptr<const Net> net, ControllerFactory controller,
-                                                  const RunOptions& options, WatcherFactory watchers);
+[[nodiscard]] SimulatorFactory watched_simulators(std::shared_ptr<const Net> net,
+                                                  ControllerFactory controller, const RunOptions& options,
+                                                  WatcherFactory watchers);
 
 }  // namespace tokenrace::core

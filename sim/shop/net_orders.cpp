@@ -9,15 +9,22 @@ namespace {
 class OrderWatcher final : public FiringWatcher {
 public:
     OrderWatcher(const Net& net, const ShopLayout& layout, Objective objective)
-        : scale_(net.scale()), objective_(objective), meter_(order_layout(net, layout.shop)), seen_(layout.shop.jobs.size()) {
+        : scale_(net.scale()),
+          objective_(objective),
+          meter_(order_layout(net, layout.shop)),
+          seen_(layout.shop.jobs.size()) {
         const auto ticks = [&](double time) { return time < 0 ? -scale_.ticks(-time) : scale_.ticks(time); };
         for (const ShopJob& job : layout.shop.jobs) {
-            jobs_.push_back({.executions = job.executions, .release = ticks(job.release),
-                             .due = job.due ? ticks(*job.due) : kNever, .weight = job.weight});
+            jobs_.push_back({.executions = job.executions,
+                             .release = ticks(job.release),
+                             .due = job.due ? ticks(*job.due) : kNever,
+                             .weight = job.weight});
         }
         for (TransitionId t = 0; t < layout.events.size(); ++t) {
             const std::vector<Arc>& outputs = net.model().transitions[t].outputs;
-            ends_job_.push_back(std::ranges::count(outputs, kShopDonePlace, &Arc::place) > 0 ? layout.events[t].job : kNoShopIndex);
+            ends_job_.push_back(std::ranges::count(outputs, kShopDonePlace, &Arc::place) > 0
+                                    ? layout.events[t].job
+                                    : kNoShopIndex);
         }
     }
 
@@ -25,7 +32,8 @@ public:
         if (result.outcome != Outcome::reached) return;
         std::ranges::fill(seen_, Seen{});
         for (const auto& [t, time] : firings) {
-            if (const ShopIndex job = ends_job_[t]; job != kNoShopIndex) seen_[job] = {seen_[job].executions + 1, time};
+            if (const ShopIndex job = ends_job_[t]; job != kNoShopIndex)
+                seen_[job] = {seen_[job].executions + 1, time};
         }
         ObjectiveSum sum(objective_, scale_, result.duration);
         for (ShopIndex job = 0; job < jobs_.size(); ++job) {
@@ -58,8 +66,11 @@ ShopTotalsLayout order_layout(const Net& net, const Shop& shop) {
     return ShopTotalsLayout(shop, Usage::size(net) + net.transition_count());
 }
 
-WatcherFactory order_watchers(std::shared_ptr<const Net> net, std::shared_ptr<const ShopLayout> layout, Objective objective) {
-    return [net = std::move(net), layout = std::move(layout), objective] { return std::make_unique<OrderWatcher>(*net, *layout, objective); };
+WatcherFactory order_watchers(std::shared_ptr<const Net> net, std::shared_ptr<const ShopLayout> layout,
+                              Objective objective) {
+    return [net = std::move(net), layout = std::move(layout), objective] {
+        return std::make_unique<OrderWatcher>(*net, *layout, objective);
+    };
 }
 
 }  // namespace tokenrace::core

@@ -11,6 +11,7 @@ namespace tokenrace::core {
 [[nodiscard]] ShopTotalsLayout order_layout(const Net& net, const Shop& shop);
 
 /// They give each run its objective, and add up the finishes of the jobs.
-[[nodiscard]] WatcherFactory order_watchers(std::shared_ptr<const Net> net, std::shared_ptr<const ShopLayout> layout, Objective objective);
+[[nodiscard]] WatcherFactory order_watchers(std::shared_ptr<const Net> net,
+                                            std::shared_ptr<const ShopLayout> layout, Objective objective);
 
 }  // namespace tokenrace::core

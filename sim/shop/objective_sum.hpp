@@ -17,11 +17,15 @@ namespace tokenrace::core {
 /// In ticks. A weight counts as that many units of time.
 class ObjectiveSum {
 public:
-    ObjectiveSum(Objective objective, const TimeScale& scale, Time end) : objective_(objective), unit_(scale.ticks_per_unit()), end_(end) {}
+    ObjectiveSum(Objective objective, const TimeScale& scale, Time end)
+        : objective_(objective), unit_(scale.ticks_per_unit()), end_(end) {}
 
     void add(const CompiledShop::Job& job, Time finish) {
-        const auto past = static_cast<double>(std::max<Time>(finish - (objective_ == Objective::flow ? job.release : job.due), 0));
-        sum_ += objective_ == Objective::flow ? past : job.weight * (objective_ == Objective::late && past > 0 ? unit_ : past);
+        const auto past = static_cast<double>(
+            std::max<Time>(finish - (objective_ == Objective::flow ? job.release : job.due), 0));
+        sum_ += objective_ == Objective::flow
+                    ? past
+                    : job.weight * (objective_ == Objective::late && past > 0 ? unit_ : past);
         ++jobs_;
     }
 
@@ -33,7 +37,8 @@ public:
     [[nodiscard]] Time ticks() const {
         if (objective_ == Objective::makespan) return end_;
         if (value() < static_cast<double>(kNever)) return std::llround(value());
-        throw NoAnswer("the objective is too large to be added up exactly. Divide all the weights by one number");
+        throw NoAnswer(
+            "the objective is too large to be added up exactly. Divide all the weights by one number");
     }
 
 private:

@@ -66,7 +66,8 @@ Time ShopRun::draw_work(const ShopPart& part, Time age) const {
 }
 
 Time ShopRun::draw_setup(const ShopPart& part, const Timing& law, Time age) const {
-    if (is_fixed(law) || options_.is_told || options_.is_nominal) return std::clamp(scale().ticks(mean_of(law)), age, kBeyondRuns);
+    if (is_fixed(law) || options_.is_told || options_.is_nominal)
+        return std::clamp(scale().ticks(mean_of(law)), age, kBeyondRuns);
     std::uint64_t luck = luck_of(part, kSetupStream);
     return draw_other(law, luck, age);
 }

@@ -24,7 +24,8 @@ struct WordStream {
 }
 
 inline Time ShopRun::draw(const TickLaw& law, std::uint64_t& luck, Time age) const {
-    if (options_.is_told || options_.is_nominal) [[unlikely]] return options_.is_told ? kBeyondRuns : law.nominal;
+    if (options_.is_told || options_.is_nominal) [[unlikely]]
+        return options_.is_told ? kBeyondRuns : law.nominal;
     if (law.exponential_mean == 0)
         return law.other == nullptr ? std::max(law.fixed, age) : draw_other(*law.other, luck, age);
     WordStream stream{&luck};

@@ -398,8 +398,10 @@ double ShopRun::objective() const {
 }
 
 RunResult ShopRun::result() const {
-    RunResult result{
-        .outcome = state_.outcome.value_or(Outcome::cut_off), .deviated = state_.has_deviated, .duration = now(), .firings = state_.firings};
+    RunResult result{.outcome = state_.outcome.value_or(Outcome::cut_off),
+                     .deviated = state_.has_deviated,
+                     .duration = now(),
+                     .firings = state_.firings};
     if (state_.outcome == Outcome::reached) result.objective = objective_sum_of(*this).ticks();
     return result;
 }

@@ -15,18 +15,27 @@ TEST_CASE("the rules give the known makespans of benchmark shops") {
         return shop_in(read_file(std::filesystem::path(corpus) / "jobshop" / (name + ".txt")), failures);
     };
     using enum DispatchRule;
-    for (const auto& [name, rule, makespan, finishes] : {std::tuple{"ft06", spt, 88, 316}, {"ft06", fifo, 65, 329}, {"ft10", spt, 1074, 8343},
-                                                         {"ft10", fifo, 1184, 9782}, {"ft10", lpt, 1295, 11034}}) {
+    for (const auto& [name, rule, makespan, finishes] : {std::tuple{"ft06", spt, 88, 316},
+                                                         {"ft06", fifo, 65, 329},
+                                                         {"ft10", spt, 1074, 8343},
+                                                         {"ft10", fifo, 1184, 9782},
+                                                         {"ft10", lpt, 1295, 11034}}) {
         CAPTURE(name, rule);
         ShopRun run = run_under(benchmark(name), rule, {Objective::flow});
         CHECK(finished_at(run) == makespan);
-        CHECK(run.objective() / run.scale().ticks_per_unit() * static_cast<double>(run.shop().jobs.size()) == Approx(finishes));
+        CHECK(run.objective() / run.scale().ticks_per_unit() * static_cast<double>(run.shop().jobs.size()) ==
+              Approx(finishes));
     }
-    for (const auto& [name, often, seldom] : {std::tuple{"la01", 964, 742}, {"la16", 1468, 1178}, {"ft10", 1503, 1189},
-                                              {"orb01", 1693, 1363}, {"abz5", 1876, 1457}, {"ta01", 1995, 1571}}) {
+    for (const auto& [name, often, seldom] : {std::tuple{"la01", 964, 742},
+                                              {"la16", 1468, 1178},
+                                              {"ft10", 1503, 1189},
+                                              {"orb01", 1693, 1363},
+                                              {"abz5", 1876, 1457},
+                                              {"ta01", 1995, 1571}}) {
         CAPTURE(name);
         CHECK(makespans_of(benchmark(name, {{"mtbf", 300}, {"mttr", 30}}), 5000, lrm).agrees_with(often, 1));
-        CHECK(makespans_of(benchmark(name, {{"mtbf", 2000}, {"mttr", 50}}), 5000, lrm).agrees_with(seldom, 1));
+        CHECK(
+            makespans_of(benchmark(name, {{"mtbf", 2000}, {"mttr", 50}}), 5000, lrm).agrees_with(seldom, 1));
     }
 }
 

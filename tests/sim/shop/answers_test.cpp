@@ -12,7 +12,8 @@ namespace {
 /// The jobs in the order in which their operations start.
 std::string order_of_starts(ShopRun& run) {
     std::string order;
-    for (const ShopTrace::Operation& done : trace_run(run, 1, 0).operations) order += run.shop().shop().jobs[done.job].name;
+    for (const ShopTrace::Operation& done : trace_run(run, 1, 0).operations)
+        order += run.shop().shop().jobs[done.job].name;
     return order;
 }
 
@@ -22,13 +23,15 @@ Shop stream_of_orders(std::uint64_t seed, int orders) {
     Shop shop;
     for (ShopIndex machine = 0; machine < 10; ++machine) {
         shop.resources.push_back({fmt::format("m{}", machine)});
-        for (int time = 1; time <= 49; ++time) shop.operations.push_back({"o", fixed_time(time), {{machine}}});
+        for (int time = 1; time <= 49; ++time)
+            shop.operations.push_back({"o", fixed_time(time), {{machine}}});
     }
     std::array<ShopIndex, 10> machines{};
     std::iota(machines.begin(), machines.end(), 0);
     for (double release = 0; std::ssize(shop.jobs) < orders;) {
         ShopJob job{std::to_string(shop.jobs.size()), {Route::Kind::sequence}};
-        job.due = job.release = std::round(100 * (release -= 25 / 0.85 * std::log1p(-stream.uniform()))) / 100;
+        job.due = job.release =
+            std::round(100 * (release -= 25 / 0.85 * std::log1p(-stream.uniform()))) / 100;
         for (std::size_t left = machines.size(); left > 0; --left) {
             std::swap(machines.at(left - 1), machines.at(stream() % left));
             const auto time = static_cast<ShopIndex>(stream() % 49);
@@ -42,25 +45,30 @@ Shop stream_of_orders(std::uint64_t seed, int orders) {
 
 TEST_CASE("work that resumes or restarts has the mean of its closed form") {
     const auto mean = [](const std::string& resource, const std::string& operation, std::uint64_t runs) {
-        return makespans_of(shop_in(fmt::format("resources.m = {{ {} }}\noperations.o = {{ needs = 'm', {} }}\njobs.j = {{ route = 'o', pieces = 4 }}",
-                                                resource, operation)), runs);
+        return makespans_of(shop_in(fmt::format("resources.m = {{ {} }}\noperations.o = {{ needs = 'm', {} "
+                                                "}}\njobs.j = {{ route = 'o', pieces = 4 }}",
+                                                resource, operation)),
+                            runs);
     };
     const std::string fails = "mtbf = 100, mttr = 10";
     CHECK(mean(fails, "duration = 600, interrupted = 'resume'", 20'000).agrees_with(660));
     CHECK(mean(fails, "per_piece = 150", 20'000).agrees_with(660));
     CHECK(mean(fails, "duration = 600", 4000).agrees_with(110 * std::expm1(6)));
-    CHECK(mean(fails + ", fails = 'busy'", "duration = 100, setup = 50", 40'000).agrees_with(55 + 110 * std::expm1(1)));
+    CHECK(mean(fails + ", fails = 'busy'", "duration = 100, setup = 50", 40'000)
+              .agrees_with(55 + 110 * std::expm1(1)));
     CHECK(mean("count = 1", "duration = 100, " + fails, 40'000).agrees_with(110 * std::expm1(1)));
     // The same draw is worked again: E[110 (e^(W/100) - 1)] for W uniform on (0, 200).
     CHECK(mean(fails, "duration = 'uniform(0, 200)'", 40'000).agrees_with(110 * (std::expm1(2) / 2 - 1)));
-    CHECK(mean(fails + ", down = true", "duration = 'exponential(0.1)', per_piece = 'uniform(0, 10)'", 40'000).agrees_with(10 + 33));
+    CHECK(mean(fails + ", down = true", "duration = 'exponential(0.1)', per_piece = 'uniform(0, 10)'", 40'000)
+              .agrees_with(10 + 33));
     const SampledMean lognormal = mean("count = 1", "duration = 20, cv = 0.3", 40'000);
     CHECK(lognormal.agrees_with(20));
     CHECK(lognormal.error() * std::sqrt(lognormal.count) == Approx(6).epsilon(0.03));
 }
 
 TEST_CASE("flow lines have the throughput of Hillier and Boling") {
-    for (const auto& [machines, buffer, throughput] : {std::tuple{3, 0, 22.0 / 39}, {3, 3, 0.77671153251}, {5, 1, 0.60758328611}}) {
+    for (const auto& [machines, buffer, throughput] :
+         {std::tuple{3, 0, 22.0 / 39}, {3, 3, 0.77671153251}, {5, 1, 0.60758328611}}) {
         Shop shop{.jobs = {{.name = "line", .route = {Route::Kind::sequence}, .is_endless = true}}};
         for (ShopIndex index = 0; index < static_cast<ShopIndex>(machines); ++index) {
             shop.resources.push_back({.name = std::to_string(index), .buffer = buffer});
@@ -130,7 +138,14 @@ TEST_CASE("each rule takes what its name says") {
         b = { route = "five", release = 1, due = 8 }
         c = { route = "one", release = 2, due = 100 })");
     using enum DispatchRule;
-    for (const auto& [rule, order] : {std::pair{fifo, "xbca"}, {spt, "xcab"}, {lpt, "xbac"}, {edd, "xbac"}, {mwkr, "xbac"}, {lrm, "xabc"}, {mod, "xabc"}, {atc, "xabc"}}) {
+    for (const auto& [rule, order] : {std::pair{fifo, "xbca"},
+                                      {spt, "xcab"},
+                                      {lpt, "xbac"},
+                                      {edd, "xbac"},
+                                      {mwkr, "xbac"},
+                                      {lrm, "xabc"},
+                                      {mod, "xabc"},
+                                      {atc, "xabc"}}) {
         ShopRun run = run_under(shop, rule);
         CHECK(order_of_starts(run) == order);
     }
@@ -165,19 +180,25 @@ TEST_CASE("a stream of orders has its known flow times and tardiness") {
         double flow, flow_width, tardiness, tardiness_width;  // the widths are halves of 95% intervals
         SampledMean flows, tardinesses;
     };
-    std::vector<Known> table{{"fifo", 1048, 13, 176, 9}, {"spt", 731, 7, 78, 4}, {"edd", 958, 11, 88, 6}, {"mod", 836, 7, 30, 3},
+    std::vector<Known> table{{"fifo", 1048, 13, 176, 9},
+                             {"spt", 731, 7, 78, 4},
+                             {"edd", 958, 11, 88, 6},
+                             {"mod", 836, 7, 30, 3},
                              {"2*work + work*max(slack, 0)/work_left + queue_next", 730, 6, 16, 2}};
     for (std::uint64_t seed = 0; seed < 30; ++seed) {
         const auto plant = plant_for(stream_of_orders(seed, 2900));
         const CompiledShop& shop = *plant->compiled;
         for (Known& known : table) {
             const auto rule = find_dispatch_rule(known.rule);
-            ShopRun run(plant, (rule ? rule_policies(shop, *rule) : formula_policies(shop, known.rule))(), {});
+            ShopRun run(plant, (rule ? rule_policies(shop, *rule) : formula_policies(shop, known.rule))(),
+                        {});
             finished_at(run);
             double flow = 0, tardiness = 0;
             for (ShopIndex job = 500; job < 2500; ++job) {
                 flow += shop.scale.units(run.state().jobs[job].finish - shop.jobs[job].release) / 2000;
-                tardiness += shop.scale.units(std::max<Time>(run.state().jobs[job].finish - shop.jobs[job].due, 0)) / 2000;
+                tardiness +=
+                    shop.scale.units(std::max<Time>(run.state().jobs[job].finish - shop.jobs[job].due, 0)) /
+                    2000;
             }
             known.flows.add(flow);
             known.tardinesses.add(tardiness);
@@ -213,14 +234,21 @@ TEST_CASE("work that can never end is named, and no run of it hangs") {
             shifts = {{ day = "06:00-14:00", night = "22:00-06:00" }}
             resources = {{ {}, spare = {{ mtbf = 1, mttr = 1 }} }}
             operations = {{ o = {{ needs = "m + n", duration = 5 }}, free = 1, none = 0 }}
-            jobs.j = {{ {} }})", resources, job)));
+            jobs.j = {{ {} }})",
+                                             resources, job)));
     };
-    CHECK_THROWS_WITH(compile("m.shift = 'day', n.shift = 'night'", "route = 'o'"), mentions("'m' and 'n' are never on shift together"));
-    CHECK_THROWS_WITH(compile("m = { uptime = 4, repair = 1 }, n = 1", "route = 'o'"), mentions("operation 'o' of job 'j' can never end"));
-    CHECK_THROWS_WITH(compile("m = { mtbf = 0.1, mttr = 1 }, n = 1", "route = 'o'"), mentions("--interrupted resume"));
-    CHECK_THROWS_WITH(compile("m = 0, n = 1", "route = 'o'"), mentions("without 'm', one order cannot be made: j"));
-    CHECK_THROWS_WITH(compile("m = 1, n = 1", "route = 'free -> o', executions = 'inf'"), mentions("lot_size"));
-    CHECK_THROWS_WITH(compile("m = 1, n = 1", "route = 'none', executions = 'inf', lot_size = 1"), mentions("no time"));
+    CHECK_THROWS_WITH(compile("m.shift = 'day', n.shift = 'night'", "route = 'o'"),
+                      mentions("'m' and 'n' are never on shift together"));
+    CHECK_THROWS_WITH(compile("m = { uptime = 4, repair = 1 }, n = 1", "route = 'o'"),
+                      mentions("operation 'o' of job 'j' can never end"));
+    CHECK_THROWS_WITH(compile("m = { mtbf = 0.1, mttr = 1 }, n = 1", "route = 'o'"),
+                      mentions("--interrupted resume"));
+    CHECK_THROWS_WITH(compile("m = 0, n = 1", "route = 'o'"),
+                      mentions("without 'm', one order cannot be made: j"));
+    CHECK_THROWS_WITH(compile("m = 1, n = 1", "route = 'free -> o', executions = 'inf'"),
+                      mentions("lot_size"));
+    CHECK_THROWS_WITH(compile("m = 1, n = 1", "route = 'none', executions = 'inf', lot_size = 1"),
+                      mentions("no time"));
 
     ShopRun run = compile("m.shift = 'day', n.shift = 'night'", "route = 'o | free'");
     CHECK(finished_at(run) == 1);
@@ -243,9 +271,11 @@ TEST_CASE("an operator repairs the machine that stops their own work") {
 }
 
 TEST_CASE("a formula's faults are named") {
-    const auto plant = plant_for(shop_in("resources.m = 1\noperations.o = { needs = 'm', duration = 1 }\njobs.j = 'o'"));
+    const auto plant =
+        plant_for(shop_in("resources.m = 1\noperations.o = { needs = 'm', duration = 1 }\njobs.j = 'o'"));
     CHECK_THROWS_WITH(formula_policies(*plant->compiled, "2*wrok"), mentions("Did you mean 'work'?"));
-    CHECK_THROWS_WITH(formula_policies(*plant->compiled, "work/work_after"), mentions("divides by zero for j.o"));
+    CHECK_THROWS_WITH(formula_policies(*plant->compiled, "work/work_after"),
+                      mentions("divides by zero for j.o"));
 }
 
 }  // namespace

@@ -28,9 +28,11 @@ CustomController first_way_on_net(const Shop& shop, const ShopLayout& layout) {
             if (!starts && !event.begins_execution) return std::tuple(choice.wait, 0UL, 0U, 0U);
             const ShopIndex operation = starts ? layout.holds[event.hold].operation : 0;
             const bool has_queue = starts && !shop.operations[operation].needs.empty();
-            const std::size_t queue = has_queue ? shop.operations[operation].needs[0].resource : shop.resources.size();
+            const std::size_t queue =
+                has_queue ? shop.operations[operation].needs[0].resource : shop.resources.size();
             ShopIndex first = kNoShopIndex;
-            for_each_operation(shop.jobs[event.job].route, [&](ShopIndex index) { first = std::min(first, index); });
+            for_each_operation(shop.jobs[event.job].route,
+                               [&](ShopIndex index) { first = std::min(first, index); });
             return std::tuple(choice.wait, queue + 1, starts ? 2 * operation + 1 : 2 * first, event.task + 1);
         };
         if (seen.choices.empty()) return std::nullopt;
@@ -53,11 +55,13 @@ TEST_CASE("the checker accepts the traces of random shops with every feature") {
             REQUIRE(run.outcome() == Outcome::deadlock);
             REQUIRE((run.plant().can_block || !run.plant().crews.empty()));
             REQUIRE(!deadlock_of(run).waits.empty());
-            for (const Deadlock::Wait& wait : deadlock_of(run).waits) REQUIRE((!wait.wants.empty() || wait.operation == kNoShopIndex));
+            for (const Deadlock::Wait& wait : deadlock_of(run).waits)
+                REQUIRE((!wait.wants.empty() || wait.operation == kNoShopIndex));
             continue;
         }
         ++finished;
-        const std::string fault = trace_fault(shop, std::move(tracer).finish(run), run.scale().units(run.now()), !is_steered);
+        const std::string fault =
+            trace_fault(shop, std::move(tracer).finish(run), run.scale().units(run.now()), !is_steered);
         INFO(fault);
         REQUIRE(fault.empty());
     }
@@ -79,10 +83,20 @@ TEST_CASE("the checker notices a trace of another shop") {
         a = { route = "cut -> drill", executions = 4 })";
     ShopRun run = run_under(shop_in(text));
     const ShopTrace trace = trace_run(run, 1, 0);
-    const auto fault = [&](const Parameters& change) { return trace_fault(shop_in(text, change), trace, run.scale().units(run.now()), true); };
+    const auto fault = [&](const Parameters& change) {
+        return trace_fault(shop_in(text, change), trace, run.scale().units(run.now()), true);
+    };
     CHECK(fault({}).empty());
-    for (const auto& [name, value] : Parameters{{"cut.duration", 4}, {"cut.setup", 2}, {"saw.mtbf", 8}, {"saw.mttr", 1}, {"mill.buffer", 0}, {"mill.count", 2},
-                                                {"a.executions", 5}, {"a.lot_size", 1}, {"a.release", 7}, {"saw.shifts", 2}}) {
+    for (const auto& [name, value] : Parameters{{"cut.duration", 4},
+                                                {"cut.setup", 2},
+                                                {"saw.mtbf", 8},
+                                                {"saw.mttr", 1},
+                                                {"mill.buffer", 0},
+                                                {"mill.count", 2},
+                                                {"a.executions", 5},
+                                                {"a.lot_size", 1},
+                                                {"a.release", 7},
+                                                {"saw.shifts", 2}}) {
         INFO(name);
         CHECK(!fault({{name, value}}).empty());
     }
@@ -105,7 +119,8 @@ TEST_CASE("a shop's run and its net agree under the same decisions") {
         const ShopNet net = build_shop_net(shop);
         if (net.model.transitions.size() > 400) continue;
         const std::uint64_t runs = fails ? 300 : 1;
-        const Simulation theirs = simulate(net.model, first_way_on_net(shop, net.layout), {.runs = runs, .max_firings = 2000, .threads = 1});
+        const Simulation theirs = simulate(net.model, first_way_on_net(shop, net.layout),
+                                           {.runs = runs, .max_firings = 2000, .threads = 1});
         const auto plant = plant_for(shop);
         ShopRun run(plant, std::make_shared<ShopPolicy>(std::make_shared<WayRanking>(*plant->compiled)), {});
         SampledMean ours, reached;
@@ -118,7 +133,8 @@ TEST_CASE("a shop's run and its net agree under the same decisions") {
         CHECK(reached.agrees_with(count / reached.count, fails ? 0.03 : 0));
         if (!theirs.duration || (fails && std::min(count, ours.count) < 50)) continue;
         INFO(ours.mean() << " against " << theirs.duration->mean.value);
-        CHECK(ours.agrees_with(theirs.duration->mean.value, fails ? theirs.duration->standard_deviation / std::sqrt(count) : 0));
+        CHECK(ours.agrees_with(theirs.duration->mean.value,
+                               fails ? theirs.duration->standard_deviation / std::sqrt(count) : 0));
         ++compared;
     }
     CHECK(compared > 250);

@@ -12,7 +12,8 @@ namespace {
 std::atomic<std::uint64_t> allocations{0};
 }
 
-// NOLINTBEGIN(*-no-malloc, *-owning-memory, *-inconsistent-declaration-parameter-name): they count allocations
+// NOLINTBEGIN(*-no-malloc, *-owning-memory, *-inconsistent-declaration-parameter-name): they count
+// allocations
 [[gnu::noinline]] void* operator new(std::size_t size) {
     ++allocations;
     if (void* memory = std::malloc(size)) return memory;
@@ -36,10 +37,13 @@ using Invented = ShopInventor::Kind;
 
 /// All that a run tells at its end.
 std::vector<Time> history_of(const ShopRun& run) {
-    std::vector<Time> numbers{run.now(), static_cast<Time>(run.result().outcome), run.result().objective.value_or(-1)};
-    for (const ShopJobState& job : run.state().jobs) numbers.insert(numbers.end(), {job.finish, job.finished, job.begun, job.inside});
+    std::vector<Time> numbers{run.now(), static_cast<Time>(run.result().outcome),
+                              run.result().objective.value_or(-1)};
+    for (const ShopJobState& job : run.state().jobs)
+        numbers.insert(numbers.end(), {job.finish, job.finished, job.begun, job.inside});
     for (const ShopUnit& unit : run.state().units) {
-        for (std::size_t use = 0; use < kUnitUses; ++use) numbers.push_back(unit.time_in(static_cast<UnitUse>(use), run.now()));
+        for (std::size_t use = 0; use < kUnitUses; ++use)
+            numbers.push_back(unit.time_in(static_cast<UnitUse>(use), run.now()));
     }
     return numbers;
 }
@@ -65,7 +69,8 @@ TEST_CASE("the short path of a plain shop gives the general one's run") {
 TEST_CASE("stopping, copying and following the advice change no shop's history") {
     for (std::uint64_t seed = 0; seed < 600; ++seed) {
         INFO("seed " << seed);
-        ShopRun run = run_under(invented_shop(seed, seed % 3 == 0 ? Invented::plain : Invented::any), rule_for(seed));
+        ShopRun run =
+            run_under(invented_shop(seed, seed % 3 == 0 ? Invented::plain : Invented::any), rule_for(seed));
         finished_at(run);
         const std::vector<Time> straight = history_of(run);
         std::vector<double> features;
@@ -113,7 +118,8 @@ TEST_CASE("a redraw forgets the draws, and remembers the attempts that failed") 
     ShopRun run = run_under(shop_in(R"toml(
         resources.m = { uptime = 8, repair = 1 }
         operations.o = { needs = "m", duration = "uniform(0, 10)" }
-        jobs.j = "o")toml"), DispatchRule::fifo, {.max_firings = 100});
+        jobs.j = "o")toml"),
+                            DispatchRule::fifo, {.max_firings = 100});
     SampledMean early;
     for (std::uint64_t number = 0; number < 2000; ++number) {
         run.start(1, 0);
@@ -145,7 +151,8 @@ TEST_CASE("two rules, and two cases, meet the same luck") {
         const ShopTrace trace = trace_run(run, 7, 3);
         std::vector<double> seen;
         for (const ShopTrace::Outage& outage : trace.outages) {
-            if (outage.unit.resource == 1 && seen.size() < 2) seen.insert(seen.end(), {outage.from, outage.to});
+            if (outage.unit.resource == 1 && seen.size() < 2)
+                seen.insert(seen.end(), {outage.from, outage.to});
         }
         seen.push_back(run.scale().units(run.state().units.back().time_in(UnitUse::work, run.now())));
         return seen;
@@ -213,8 +220,10 @@ TEST_CASE("long queues are searched as a formula would scan them") {
         }
         for (ShopJob& job : shop.jobs) job.due = static_cast<double>(stream() % 800);
         const auto plant = plant_for(shop);
-        for (const auto& [rule, formula] : {std::pair{DispatchRule::fifo, "-waited"}, {DispatchRule::lrm, "-work_after"},
-                                            {DispatchRule::edd, "due + 0*now"}, {DispatchRule::mod, "max(now + work, operation_due)"}}) {
+        for (const auto& [rule, formula] : {std::pair{DispatchRule::fifo, "-waited"},
+                                            {DispatchRule::lrm, "-work_after"},
+                                            {DispatchRule::edd, "due + 0*now"},
+                                            {DispatchRule::mod, "max(now + work, operation_due)"}}) {
             INFO("seed " << seed << ", " << formula);
             ShopRun built_in(plant, rule_policies(*plant->compiled, rule)(), {});
             ShopRun written(plant, formula_policies(*plant->compiled, formula)(), {});
@@ -228,8 +237,13 @@ TEST_CASE("long queues are searched as a formula would scan them") {
 /// Holds every queue for as long as it may.
 class Reluctant final : public ShopPolicy {
 public:
-    Reluctant(const CompiledShop& shop, Time until) : ShopPolicy(std::make_shared<WayRanking>(shop)), until_(until) { picks = true; }
-    ShopPick pick(const ShopRun& /*run*/, ShopIndex /*queue*/, bool /*must*/) override { return {kWait, until_}; }
+    Reluctant(const CompiledShop& shop, Time until)
+        : ShopPolicy(std::make_shared<WayRanking>(shop)), until_(until) {
+        picks = true;
+    }
+    ShopPick pick(const ShopRun& /*run*/, ShopIndex /*queue*/, bool /*must*/) override {
+        return {kWait, until_};
+    }
 
 private:
     Time until_;

@@ -22,10 +22,12 @@ inline Shop shop_in(const std::string& text, const Parameters& overrides = {}) {
 
 inline std::shared_ptr<const ShopPlant> plant_for(const Shop& shop) {
     check_shop(shop);
-    return std::make_shared<const ShopPlant>(std::make_shared<const CompiledShop>(std::make_shared<const Shop>(shop)));
+    return std::make_shared<const ShopPlant>(
+        std::make_shared<const CompiledShop>(std::make_shared<const Shop>(shop)));
 }
 
-inline ShopRun run_under(const Shop& shop, DispatchRule rule = DispatchRule::fifo, const ShopRunOptions& options = {}) {
+inline ShopRun run_under(const Shop& shop, DispatchRule rule = DispatchRule::fifo,
+                         const ShopRunOptions& options = {}) {
     const auto plant = plant_for(shop);
     return {plant, rule_policies(*plant->compiled, rule)(), options};
 }
@@ -45,14 +47,17 @@ struct SampledMean {
         squares += value * value;
     }
     [[nodiscard]] double mean() const { return sum / count; }
-    [[nodiscard]] double error() const { return std::sqrt(std::max(squares / count - mean() * mean(), 0.0) / count); }
+    [[nodiscard]] double error() const {
+        return std::sqrt(std::max(squares / count - mean() * mean(), 0.0) / count);
+    }
     /// To five standard errors.
     [[nodiscard]] bool agrees_with(double value, double other_error = 0) const {
         return std::abs(mean() - value) <= 5 * std::hypot(error(), other_error) + 1e-6;
     }
 };
 
-inline SampledMean makespans_of(const Shop& shop, std::uint64_t runs, DispatchRule rule = DispatchRule::fifo) {
+inline SampledMean makespans_of(const Shop& shop, std::uint64_t runs,
+                                DispatchRule rule = DispatchRule::fifo) {
     ShopRun run = run_under(shop, rule);
     SampledMean sample;
     for (std::uint64_t number = 0; number < runs; ++number) sample.add(finished_at(run, number));
@@ -72,13 +77,15 @@ public:
         for (int left = 2 + below(4); left > 0; --left) add_resource();
         for (ShopResource& resource : shop_.resources) {
             const ShopResource& first = shop_.resources[0];
-            if (kind_ == Kind::any && !first.reliability.repair && resource.reliability.repair && one_in(2)) resource.crew = 0;
+            if (kind_ == Kind::any && !first.reliability.repair && resource.reliability.repair && one_in(2))
+                resource.crew = 0;
         }
         free_.assign(shop_.resources.size(), true);
         for (int left = 2 + below(5); left > 0; --left) add_job();
         if (kind_ != Kind::plain && one_in(4)) add_task();
         for (ShopResource& resource : shop_.resources) {
-            if (families_ >= 2 && one_in(2)) resource.changeovers.push_back({"f0", "f1", fixed_time(below(4))});
+            if (families_ >= 2 && one_in(2))
+                resource.changeovers.push_back({"f0", "f1", fixed_time(below(4))});
         }
         return shop_;
     }
@@ -91,7 +98,8 @@ private:
 
     Timing length(double mean, bool may_vary) {
         if (!may_vary) return fixed_time(mean);
-        const std::array laws{exponential_time(mean), Timing{Law::uniform, {mean / 2, mean * 1.5}}, Timing{Law::weibull, {2, mean}}};
+        const std::array laws{exponential_time(mean), Timing{Law::uniform, {mean / 2, mean * 1.5}},
+                              Timing{Law::weibull, {2, mean}}};
         return laws.at(below(3));
     }
 
@@ -107,13 +115,15 @@ private:
             shop_.shifts.push_back({fmt::format("s{}", shift)});
             const int from = 4 + below(8);
             const int hours = 12 + below(10);
-            for (int day = below(2); day < 7; day += 1 + below(2))
-                shop_.shifts.back().spans.push_back({std::chrono::hours(24 * day + from), std::chrono::hours(24 * day + from + hours)});
+            for (int day = 0; day < 7; day += 1 + below(2))
+                shop_.shifts.back().spans.push_back(
+                    {std::chrono::hours(24 * day + from), std::chrono::hours(24 * day + from + hours)});
         }
     }
 
     void add_resource() {
-        ShopResource resource{fmt::format("r{}", shop_.resources.size()), kind_ != Kind::plain && one_in(3) ? 2 + below(2) : 1};
+        ShopResource resource{fmt::format("r{}", shop_.resources.size()),
+                              kind_ != Kind::plain && one_in(3) ? 2 + below(2) : 1};
         if (one_in(2)) resource.reliability = failures();
         if (kind_ != Kind::net && resource.reliability.repair && one_in(5)) resource.down = 1;
         if (real(3)) resource.fails = ShopResource::Fails::busy;
@@ -126,10 +136,15 @@ private:
 
     Route operation() {
         ShopOperation made{fmt::format("o{}", shop_.operations.size())};
-        made.duration = one_in(12) && kind_ != Kind::net ? fixed_time(0) : length(1 + below(6), kind_ != Kind::net && one_in(4));
+        made.duration = one_in(12) && kind_ != Kind::net
+                            ? fixed_time(0)
+                            : length(1 + below(6), kind_ != Kind::net && one_in(4));
         const int count = static_cast<int>(shop_.resources.size());
         const int first = below(count);
-        for (int i = 0, needs = kind_ == Kind::plain ? 1 : one_in(10) ? 0 : 1 + below(4) / 3; i < needs; ++i) {
+        for (int i = 0, needs = kind_ == Kind::plain ? 1
+                                : one_in(10)         ? 0
+                                                     : 1 + below(4) / 3;
+             i < needs; ++i) {
             const auto resource = static_cast<ShopIndex>((first + i) % count);
             made.needs.push_back({resource, shop_.resources[resource].count > 1 && one_in(4) ? 2 : 1});
         }
@@ -147,9 +162,11 @@ private:
     Route route(int depth, bool may_fork) {
         if (depth > 0 && (depth > 2 || kind_ == Kind::plain || !one_in(4))) return operation();
         Route made{Route::Kind::sequence};
-        if (depth > 0 || (kind_ != Kind::plain && one_in(6))) made.kind = static_cast<Route::Kind>(1 + below(may_fork ? 3 : 2));
+        if (depth > 0 || (kind_ != Kind::plain && one_in(6)))
+            made.kind = static_cast<Route::Kind>(1 + below(may_fork ? 3 : 2));
         for (int left = 2 + below(2); left > 0; --left)
-            made.parts.push_back(route(depth + 1, may_fork && (kind_ == Kind::any || made.kind != Route::Kind::choice)));
+            made.parts.push_back(
+                route(depth + 1, may_fork && (kind_ == Kind::any || made.kind != Route::Kind::choice)));
         return made;
     }
 
