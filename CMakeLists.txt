@@ -4,6 +4,7 @@ project(tokenrace VERSION 0.2.0 LANGUAGES CXX
 
 option(TOKENRACE_TESTS "Build the tests" OFF)
 option(TOKENRACE_BENCH "Build the benchmarks" OFF)
+option(TOKENRACE_PYTHON "Build the Python package" OFF)
 option(TOKENRACE_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 option(TOKENRACE_WERROR "Treat warnings as errors" OFF)
 set(TOKENRACE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
@@ -29,7 +30,12 @@ set_target_properties(tokenrace_program PROPERTIES OUTPUT_NAME tokenrace)
 tokenrace_cold(tokenrace_program)
 
 include(cmake/Cluster.cmake OPTIONAL)
-include(cmake/Install.cmake OPTIONAL)
+if(NOT SKBUILD)  # a wheel has its own layout
+    include(cmake/Install.cmake OPTIONAL)
+endif()
+if(TOKENRACE_PYTHON)
+    add_subdirectory(python)
+endif()
 
 if(TOKENRACE_TESTS)
     enable_testing()

@@ -28,5 +28,6 @@ dependencies:
   - python
   - numpy
   - pybind11
-  - pytest
+  - pandas
+  - gymnasium
   - scikit-build-core

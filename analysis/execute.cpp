@@ -37,14 +37,14 @@ void advise_on_default(const Request& request, Session& session) {
     }
 }
 
-Answer answer_to(const Request& request, Session& session) {
+Answer answer_to(const Request& request, Session& session, const Preparer& preparer) {
     Answer answer;
     try {
         if (request.spec().name == "run")
             return run_study_files(request.arguments(), request.settings().study, session);
         advise_on_default(request, session);
-        answer =
-            replicates(request) ? replicate(request, prepare, session) : prepare(request, session).finish({});
+        answer = replicates(request) ? replicate(request, preparer, session)
+                                     : preparer(request, session).finish({});
     } catch (const NoAnswer& error) {
         answer.give_up(error.what());
     } catch (const Interrupted& error) {
@@ -58,11 +58,11 @@ Answer answer_to(const Request& request, Session& session) {
 
 }  // namespace
 
-Answer execute(const Request& request, Session& session) {
+Answer execute(const Request& request, Session& session, const Preparer& preparer) {
     const Stopwatch watch;
     Answer answer;
     on_threads(request.settings().threads, [&] {
-        answer = answer_to(request, session);
+        answer = answer_to(request, session, preparer);
         answer.json = stamped(answer.json, watch.seconds());
     });
     if (interrupted()) answer.status = Status::interrupted;

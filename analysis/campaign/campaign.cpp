@@ -89,7 +89,7 @@ public:
         if (failure_->thrown) std::rethrow_exception(failure_->thrown);
         if (failure_->status == Status::bad_input) throw InputError(failure_->error);
         if (failure_->status == Status::no_answer) throw NoAnswer(failure_->error);
-        interrupt_requested = true;  // another rank got the signal
+        if (helpers_) interrupt_requested = true;  // another rank may be the one that got the signal
     }
 
     /// Needs the lock while `run` lasts.

@@ -1,5 +1,6 @@
 #include "analysis/questions/controllers.hpp"
 
+#include "analysis/questions/function_controllers.hpp"
 #include "analysis/questions/planners.hpp"
 #include "analysis/questions/tuned_net.hpp"
 #include "engine/control/plan_controller.hpp"
@@ -22,45 +23,6 @@ constexpr std::uint64_t kWorkOfUnusedHelp = 2000;
 /// Sets the rollouts' random numbers apart from those of every run.
 constexpr std::uint64_t kRolloutStream = ~std::uint64_t{0} - 7;
 constexpr std::uint64_t kPilotFirings = 100'000;
-
-/// Keeps the memory of a run in itself, not in the notes, so it must see one whole run after another.
-class AdaptedController final : public Controller {
-public:
-    AdaptedController(std::shared_ptr<const Net> net, CustomController original)
-        : net_(std::move(net)), original_(std::move(original)) {}
-
-    Decision decide(const Situation& situation, Notes& /*notes*/) override {
-        const TimeScale& scale = net_->scale();
-        choices_.clear();
-        situation.state.for_each_move([&](TransitionId t, Time wait) {
-            choices_.push_back({t, scale.units(wait)});
-        });
-        Observation seen{scale.units(situation.now), situation.state.marking, choices_, situation.last,
-                         situation.seed};
-        if (situation.last == kNoTransition) {
-            seen.last.reset();
-            running_ = original_;
-        }
-        const std::optional<TransitionId> named = running_(seen);
-        if (!named) return {};
-        if (situation.state.wait_for(*named) == kNever) {
-            throw InputError(fmt::format(
-                "at time {} the controller named transition {}, which is not among its choices", seen.time,
-                *named < net_->transition_count() ? "'" + net_->name(*named) + "'" : std::to_string(*named)));
-        }
-        return {*named};
-    }
-
-private:
-    std::shared_ptr<const Net> net_;
-    CustomController original_, running_;
-    std::vector<tokenrace::Choice> choices_;
-};
-
-MadeController custom_controller(const Problem& problem, const CustomController& custom) {
-    if (!custom) throw InputError("the controller is an empty function");
-    return {[net = problem.net, custom] { return std::make_unique<AdaptedController>(net, custom); }};
-}
 
 MadeController mpc_controller(const Problem& problem, const SimulationOptions& options) {
     MpcOptions settings = mpc_options(*problem.net, problem, options.search);
@@ -256,6 +218,13 @@ void warn_of_unused_options(const Problem& problem, const ControllerReport& made
 
 AnyController resolved_controller(const AnyController& controller, const LoadedModel& loaded,
                                   const SimulationOptions& options) {
+    const ControllerOptions& own = options.controller;
+    if (own.function || own.rule_function) {
+        if (controller_name(controller) != "auto" || own.rule || (own.function && own.rule_function))
+            throw InputError("a function that decides cannot be combined with another controller or rule");
+        return own.rule_function || has_own_run(loaded, options) ? BuiltInController::rule
+                                                                 : BuiltInController::race;
+    }
     const auto* built_in = std::get_if<BuiltInController>(&controller);
     if (built_in == nullptr || *built_in != BuiltInController::automatic) return controller;
     if (options.controller.policy || options.controller.save_policy) return BuiltInController::tuned;
@@ -295,13 +264,18 @@ Problem controlled_problem(const Plant& plant, const AnyController& controller,
 MadeController make_controller(const Problem& problem, const AnyController& controller,
                                const SimulationOptions& options) {
     const AnyController chosen = resolved_controller(controller, *problem.loaded, options);
+    if (const RunController& function = options.controller.function) {
+        MadeController made{adapt_controller(problem.net, memory_of(options), function), {"custom"}};
+        warn_of_unused_options(problem, made.report, options);
+        return made;
+    }
     const std::string name = controller_name(chosen);
     refuse_if(options.controller.max_risk && name != "plan" && name != "rollout", "max-risk",
               "needs --controller plan");
     if (name != "race" && name != "custom") warn_of_unused_weights(problem, name);
     const auto* custom = std::get_if<CustomController>(&chosen);
     MadeController made = custom != nullptr
-                              ? custom_controller(problem, *custom)
+                              ? MadeController{adapt_controller(problem.net, *custom)}
                               : built_in_controller(problem, std::get<BuiltInController>(chosen), options);
     made.report.name = name;
     if ((name == "mpc" || name == "plan") && !options.search.await && !options.controller.max_risk)

@@ -1,6 +1,7 @@
 #include "analysis/questions/shop_setup.hpp"
 
 #include "analysis/questions/controllers.hpp"
+#include "analysis/questions/function_controllers.hpp"
 #include "engine/shop/assumptions.hpp"
 #include "engine/shop/description.hpp"
 #include "io/options/commands.hpp"
@@ -34,6 +35,12 @@ void add_shop_policy(const Problem& problem, BuiltInController controller, const
         if (reads_dates && default_objective(*problem.shop) != Objective::tardiness)
             problem.warn(fmt::format("no order has a due date, so {} takes them as they are declared",
                                      setup.report.name));
+        return;
+    }
+    if (const ControllerOptions& own = options.controller; own.function || own.rule_function) {
+        setup.policies = own.function ? adapt_controller(setup.shop(), own.function)
+                                      : function_policies(setup.shop(), own.rule_function);
+        setup.report.name = "custom";
         return;
     }
     if (!options.controller.rule)

@@ -22,10 +22,7 @@ constexpr std::uint64_t kMostRepeatedFirings = 2'000'000;
 
 Arm arm_of(const Problem& problem, ControllerFactory controller, const SimulationOptions& options) {
     const TimeScale& scale = problem.net->scale();
-    RunOptions run{options.seed, memory_of(options)};
-    run.max_firings = options.max_firings.value_or(run.max_firings);
-    if (options.max_time) run.max_time = scale.ticks(*options.max_time);
-    run.max_states = problem.max_states;
+    RunOptions run = run_options_of(problem, options);
     run.paired = options.paired;
     if (options.usage) run.gather = needs_work(problem) ? Gather::usage_and_work : Gather::usage;
     const WatcherFactory watchers =
@@ -85,6 +82,14 @@ Simulation::Examples examples_of(const Problem& problem, const Arm& arm, const T
 }
 
 }  // namespace
+
+RunOptions run_options_of(const Problem& problem, const SimulationOptions& options) {
+    RunOptions run{options.seed, memory_of(options)};
+    run.max_firings = options.max_firings.value_or(run.max_firings);
+    if (options.max_time) run.max_time = problem.net->scale().ticks(*options.max_time);
+    run.max_states = problem.max_states;
+    return run;
+}
 
 Stopping stopping_of(const SimulationOptions& options) {
     refuse_if(options.min_runs && !options.precision, "min-runs", "needs --precision");

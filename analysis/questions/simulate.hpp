@@ -5,6 +5,9 @@
 
 namespace tokenrace::core {
 
+/// For the runs of the net.
+[[nodiscard]] RunOptions run_options_of(const Problem& problem, const SimulationOptions& options);
+
 /// Throws InputError for `min_runs` without a precision.
 [[nodiscard]] Stopping stopping_of(const SimulationOptions& options);
 

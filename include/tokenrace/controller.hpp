@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -13,6 +14,8 @@
 #include "tokenrace/options.hpp"
 
 namespace tokenrace {
+
+class Run;
 
 /// An enabled transition that the controller may name.
 struct Choice {
@@ -35,6 +38,15 @@ struct Observation {
 /// Each run gets a fresh copy, so what a mutable lambda captures by value is its memory of that run. Copies
 /// run on several threads at once.
 using CustomController = std::function<std::optional<TransitionId>(const Observation&)>;
+
+/// A controller for nets and shops alike. It gets a copy of the run at a decision, with luck of its own, and
+/// returns one of its `choices()` or `Run::kWait`. It may step and copy that run to look ahead. It is called
+/// on several threads at once, and should remember nothing.
+using RunController = std::function<std::uint32_t(Run&)>;
+
+/// A dispatching rule for a shop. It gets the attributes of a waiting step that `--rule` can read, and a free
+/// resource takes the step of the least value. It is called on several threads at once.
+using RuleFunction = std::function<double(const std::map<std::string, double>& attributes)>;
 
 /// The values of the program's `--controller`. For a net, `automatic` is `mpc`, or `race` when the goal is a
 /// deadlock. For a shop it is `tuned`. Those from `fifo` on are dispatching rules, which only a shop can
@@ -73,6 +85,9 @@ struct ControllerOptions {
     std::optional<std::filesystem::path> policy;  ///< Is followed, in place of one that is fitted.
     std::optional<std::filesystem::path> save_policy;
     std::optional<std::string> rule;  ///< For `rule`: the formula whose least value goes first.
+    /// Either decides in place of the controller, which must then be left at `automatic`.
+    RunController function;
+    RuleFunction rule_function;
 };
 
 /// What the making of a controller found out. Only the part of the controller that ran is set.

@@ -9,6 +9,7 @@
 #include "tokenrace/plan.hpp"
 #include "tokenrace/ranks.hpp"
 #include "tokenrace/risk.hpp"
+#include "tokenrace/run.hpp"
 #include "tokenrace/shop.hpp"
 #include "tokenrace/simulate.hpp"
 #include "tokenrace/study.hpp"

@@ -16,6 +16,8 @@ public:
     /// For a caller who has the plant and typed options at hand. Throws InputError for a value out of range.
     Request(std::string_view command, std::optional<Plant> plant, Settings settings);
 
+    /// Sets what no option can say, such as a controller that is a function. The options apply on top of it.
+    void start_from(Settings settings) { typed_ = std::make_shared<const Settings>(std::move(settings)); }
     /// Adds a value to a repeatable option, and replaces that of any other. A flag takes "true" or "false".
     /// Throws InputError for an unknown name or a bad value.
     Request& set(std::string_view name, std::string value = "true");

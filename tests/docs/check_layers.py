@@ -1,4 +1,4 @@
-"""Checks that each layer includes only those before it, and that no folders include each other in a circle."""
+"""Checks that each layer includes only those before it, and that folders include each other in no circle."""
 
 import graphlib
 import re

@@ -1,4 +1,4 @@
-#include "cli/outputs.hpp"
+#include "io/options/output_paths.hpp"
 
 #include <fmt/format.h>
 
