@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <csignal>
 #include <cstdio>
+#include <tuple>
 
 #include "engine/support/interrupt.hpp"
 #include "engine/support/stopwatch.hpp"
+#include "engine/support/unpolled.hpp"
 #include "io/output/terminal.hpp"
 
 namespace tokenrace::core {
@@ -16,6 +18,7 @@ namespace {
 
 constexpr int kBarWidth = 30;
 constexpr double kSecondsBetweenDraws = 0.1;
+constexpr unsigned kSecondsForParsers = 1;
 
 bool bar_is_shown = false;
 
@@ -40,7 +43,16 @@ void draw_bar(const std::string& label, double done) {
 }
 
 void request_stop(int signal) {
-    if (interrupt_requested.exchange(true) && signal == SIGINT) _exit(130);
+    const bool is_repeated = interrupt_requested.exchange(true);
+    if (is_repeated && signal == SIGINT) _exit(130);
+    if (!is_repeated) alarm(kSecondsForParsers);
+}
+
+void leave_parser(int /*signal*/) {
+    if (!Unpolled::is_under_way()) return;
+    constexpr std::string_view kMessage = "interrupted while reading\n";
+    std::ignore = write(STDERR_FILENO, kMessage.data(), kMessage.size());
+    _exit(130);
 }
 
 }  // namespace
@@ -60,6 +72,9 @@ void catch_interrupts() {
     action.sa_handler = request_stop;
     sigaction(SIGINT, &action, nullptr);
     sigaction(SIGTERM, &action, nullptr);
+    action.sa_flags = SA_RESTART;
+    action.sa_handler = leave_parser;
+    sigaction(SIGALRM, &action, nullptr);
     action.sa_handler = SIG_IGN;  // so that a write past the limit on file size fails with a reason
     sigaction(SIGXFSZ, &action, nullptr);
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "engine/support/unpolled.hpp"
 #include "io/output/numbers.hpp"
 #include "io/plant/load.hpp"
 #include "io/text/strings.hpp"
@@ -74,6 +75,7 @@ Checkpoint parse_checkpoint(std::string_view text) {
         return true;
     };
     try {
+        const Unpolled parsing;
         const auto [format, sealed] = unsealed(text);
         Json content = Json::parse(sealed, limit_depth);
         Checkpoint checkpoint{content.at("version").get<std::string>(),

@@ -5,6 +5,7 @@
 #include "engine/net/check.hpp"
 #include "engine/net/monitors.hpp"
 #include "engine/shop/description.hpp"
+#include "engine/support/unpolled.hpp"
 #include "io/formats/load.hpp"
 #include "io/formats/loaded_shop.hpp"
 #include "io/formats/model_writers.hpp"
@@ -81,6 +82,7 @@ std::string files_fingerprint(const std::vector<std::string>& files, Session& se
 std::shared_ptr<LoadedModel> load_plant(const std::vector<std::string>& files, const LoadOptions& options,
                                         Session& session) {
     if (files.empty()) throw InputError("a plant needs a file");
+    const Unpolled reading;
     std::vector<Source> sources;
     sources.reserve(files.size());
     for (const std::string& file : files) sources.push_back(session.source(file));

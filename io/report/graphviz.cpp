@@ -12,6 +12,7 @@
 #include <memory>
 #include <thread>
 
+#include "engine/support/interrupt.hpp"
 #include "engine/support/stopwatch.hpp"
 #include "tokenrace/error.hpp"
 
@@ -44,9 +45,10 @@ void await_dot(pid_t child) {
     const Stopwatch watch;
     int status = 0;
     while (waitpid(child, &status, WNOHANG) == 0) {
-        if (watch.seconds() > kLayoutSeconds) {
+        if (watch.seconds() > kLayoutSeconds || interrupted()) {
             kill(child, SIGKILL);
             waitpid(child, &status, 0);
+            if (interrupted()) throw NoAnswer("This was not drawn, because of the interruption.");
             throw NoAnswer(
                 fmt::format("Graphviz did not finish this drawing in {} seconds.", kLayoutSeconds));
         }

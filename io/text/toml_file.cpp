@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engine/support/spelling.hpp"
+#include "engine/support/unpolled.hpp"
 #include "io/text/strings.hpp"
 #include "io/text/toml_limits.hpp"
 
@@ -17,6 +18,7 @@ constexpr std::int64_t kTomlFormat = 1;
 }  // namespace
 
 TomlFile::TomlFile(const Source& source) : source_(&source) {
+    const Unpolled parsing;
     check_toml_limits(source);
     try {
         root_ = toml::parse(source.text);

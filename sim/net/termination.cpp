@@ -9,6 +9,8 @@ namespace {
 
 /// A search may try one firing for this many that the run has made.
 constexpr std::uint64_t kFiringsPerTrial = 256;
+/// Firings between two looks at Ctrl-C, times the transitions that one firing may touch.
+constexpr std::uint64_t kPollWork = std::uint64_t{1} << 22;
 constexpr std::uint64_t kTrialsWhenSuspect = 20'000;
 constexpr std::size_t kMostTransitionsSolved = 300;
 
@@ -116,6 +118,7 @@ std::optional<Outcome> Termination::circles(MarkingView marking, std::uint64_t w
     Marking next;
     bool is_blocked = true;
     for (StateId id = 0; id < met.size(); ++id) {
+        throw_if_interrupted();
         met.load(id, next);
         if (outcome_at(*net_, next) || !net_->any_enabled(active_, next)) return std::nullopt;
         const std::optional<std::int64_t> rank = rank_to_match(next, is_race);
@@ -143,6 +146,9 @@ std::optional<Outcome> Termination::check(Checks& checks, MarkingView marking, s
     throw_if_interrupted();
     const bool time_stood_still = checks.last_time == now;
     checks = first_checks(firings, now);
+    const std::uint64_t between_polls = std::bit_floor(std::max(kFirstCheck, kPollWork / (1 + active_.size())));
+    checks.next = std::min(checks.next, (firings / between_polls + 1) * between_polls);
+    if (firings < max_firings_ && firings % between_polls == 0 && !std::has_single_bit(firings)) return std::nullopt;
     // A net with no goal is meant to go round, and the tests below read the arcs alone.
     if (net_->goal_kind() == Goal::Kind::none || net_->has_expressions())
         return firings >= max_firings_ ? std::optional(Outcome::cut_off) : std::nullopt;
