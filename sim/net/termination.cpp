@@ -146,9 +146,11 @@ std::optional<Outcome> Termination::check(Checks& checks, MarkingView marking, s
     throw_if_interrupted();
     const bool time_stood_still = checks.last_time == now;
     checks = first_checks(firings, now);
-    const std::uint64_t between_polls = std::bit_floor(std::max(kFirstCheck, kPollWork / (1 + active_.size())));
+    const std::uint64_t between_polls =
+        std::bit_floor(std::max(kFirstCheck, kPollWork / (1 + active_.size())));
     checks.next = std::min(checks.next, (firings / between_polls + 1) * between_polls);
-    if (firings < max_firings_ && firings % between_polls == 0 && !std::has_single_bit(firings)) return std::nullopt;
+    if (firings < max_firings_ && firings % between_polls == 0 && !std::has_single_bit(firings))
+        return std::nullopt;
     // A net with no goal is meant to go round, and the tests below read the arcs alone.
     if (net_->goal_kind() == Goal::Kind::none || net_->has_expressions())
         return firings >= max_firings_ ? std::optional(Outcome::cut_off) : std::nullopt;

@@ -6,3 +6,7 @@ if(TARGET tokenrace_mpi AND MPIEXEC_EXECUTABLE)
 endif()
 add_test(NAME test_cluster COMMAND Python3::Interpreter -B ${cluster_test})
 set_tests_properties(test_cluster PROPERTIES TIMEOUT 900)
+
+add_test(NAME test_interrupt
+    COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_LIST_DIR}/interrupt_test.py $<TARGET_FILE:tokenrace_program>)
+set_tests_properties(test_interrupt PROPERTIES TIMEOUT 900)

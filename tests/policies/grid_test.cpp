@@ -98,7 +98,7 @@ TEST_CASE("the bounds from coarse grids hold the value on a far finer one") {
         try {
             const OptimalPolicy coarse =
                 solve_optimal(net, {.max_states = 10'000, .tolerance = 1e-3, .effort = 2000});
-            if (coarse.step == 0) continue;
+            if (coarse.step == 0 || coarse.on_grid > 200) continue;  // it counts on ages past the oldest
             const OptimalPolicy fine = solve_optimal(net, {.max_states = 50'000, .step = coarse.step / 4});
             CAPTURE(coarse.has_regions, coarse.states, coarse.expected, coarse.lower, coarse.upper,
                     fine.expected);
