@@ -6,6 +6,7 @@
 #include "analysis/questions/questions.hpp"
 #include "analysis/questions/requests.hpp"
 #include "analysis/questions/risk.hpp"
+#include "analysis/questions/shop_plan.hpp"
 #include "analysis/statistics/estimates.hpp"
 #include "analysis/study/run.hpp"
 
@@ -16,8 +17,7 @@ using core::Settings;
 
 Plan plan(const Plant& plant, const PlanOptions& options) {
     const auto pose = [&](const Settings&, const Listener& listener) {
-        return core::plan_experiment(Problem(plant, options.scenario, options.search.max_states, listener),
-                                     options);
+        return core::plan_experiment(core::planned_problem(plant, options, listener), options);
     };
     Plan found =
         core::asked("plan", plant, {.threads = options.threads, .plan = options}, options.listener, pose);

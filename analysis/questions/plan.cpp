@@ -3,6 +3,7 @@
 #include "analysis/questions/planners.hpp"
 #include "analysis/questions/questions.hpp"
 #include "analysis/questions/risk.hpp"
+#include "analysis/questions/shop_plan.hpp"
 #include "engine/net/constants.hpp"
 #include "engine/search/planner.hpp"
 #include "engine/shop/mean_net.hpp"
@@ -53,22 +54,28 @@ std::string dead_end_hint(const Net& plant) {
 
 void add_operations(const ShopLayout& layout, const TimeScale& scale, const Schedule& firings, Plan& plan) {
     const Shop& shop = layout.shop;
-    std::vector<std::map<ShopIndex, std::uint64_t>> counts(shop.jobs.size());  // by job, then by operation
     for (const OperationRun& run : shop_timeline(layout, firings).operations) {
-        ++counts[run.job][run.operation];
-        plan.operations.push_back({shop.jobs[run.job].name,
-                                   shop.operations[run.operation].name,
-                                   {},
-                                   scale.units(run.from),
-                                   scale.units(run.to)});
-        for (const ResourceUnit& unit : run.units)
-            plan.operations.back().resources.push_back(unit_name(shop.resources[unit.resource], unit.unit));
+        const double start = scale.units(run.from), end = scale.units(run.to);
+        Plan::Operation& added =
+            plan.operations.emplace_back(Plan::Operation{shop.jobs[run.job].name,
+                                                         shop.operations[run.operation].name,
+                                                         {},
+                                                         start,
+                                                         end,
+                                                         run.job,
+                                                         run.operation,
+                                                         {},
+                                                         {},
+                                                         0,
+                                                         start,
+                                                         end});
+        for (const ResourceUnit& unit : run.units) {
+            added.resources.push_back(unit_name(shop.resources[unit.resource], unit.unit));
+            added.units.push_back({unit.resource, unit.unit});
+        }
     }
-    for (ShopIndex job = 0; job < shop.jobs.size(); ++job) {
-        plan.jobs.push_back({shop.jobs[job].name});
-        for (const auto& [operation, count] : counts[job])
-            plan.jobs.back().operations.emplace_back(shop.operations[operation].name, count);
-    }
+    add_planned_orders(shop, plan);
+    plan.objective = {Objective::makespan, plan.makespan, plan.lower_bound};
     for (const Firing& step : firings) {
         const ShopEvent& event = layout.events[step.transition];
         if (event.begins_execution) ++plan.jobs[event.job].executions;
@@ -185,6 +192,7 @@ Plan planned(const Problem& problem, const PlanOptions& options) {
 }  // namespace
 
 Experiment<Plan> plan_experiment(const Problem& problem, const PlanOptions& options) {
+    if (problem.is_shop_alone()) return shop_plan_experiment(problem, options);
     require_marking_goal(*problem.net, "a plan");
     check_plan_options(problem, options);
     return {[=](const Tallies&) {

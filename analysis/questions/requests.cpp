@@ -1,8 +1,11 @@
 #include "analysis/questions/requests.hpp"
 
+#include "analysis/compare/cases.hpp"
+#include "analysis/compare/comparison.hpp"
 #include "analysis/measure/measure.hpp"
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"
+#include "analysis/questions/shop_plan.hpp"
 #include "io/plant/load.hpp"
 #include "io/results/describe.hpp"
 #include "io/results/files.hpp"
@@ -60,8 +63,16 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
             problem, request, settings);
     }
     if (command == "plan") {
-        const Problem problem = pose(settings.plan.scenario, settings.plan.search.max_states);
+        const Problem problem =
+            planned_problem(plant_of(request, settings.load, session), settings.plan, session.relay());
         return described(plan_experiment(problem, settings.plan), problem, request, settings);
+    }
+    if (command == "compare") {
+        std::vector<Case> cases = cases_of(request, plant_of(request, settings.load, session), session);
+        const Problem home(cases[0].plant, Scenario::nominal, {}, session.relay(), Problem::Form::shop);
+        return described(
+            comparison_experiment(home, std::move(cases), settings.compare.improve, settings.simulation),
+            home, request, settings);
     }
     if (command == "risk") {
         const Problem problem = pose(settings.risk.scenario, settings.risk.search.max_states);

@@ -8,6 +8,9 @@
 namespace tokenrace::core::scheduling {
 namespace {
 
+/// For fewer, it does not pay to look whether a trial can end early.
+constexpr std::uint32_t kStepsWorthWatching = 150;
+
 /// About how much longer than the plainest step the mean one takes to place.
 std::uint64_t effort_of_step(const Workload& work) {
     std::uint64_t total = 0;
@@ -41,13 +44,19 @@ public:
         const std::span<Time> ends = table_.ends();
         std::uint32_t gain_reach = 0, loss_reach = 0, scored_at = first;
         bool is_hopeless = false;
-        for (stop_ = first; stop_ < work_->size() && !is_hopeless;) {
-            for (const std::uint32_t block_end = std::min(stop_ + stride_, work_->size()); stop_ < block_end;
-                 ++stop_) {
-                const StepId id = sequence.order[stop_];
-                const Time end = table_.append(id, sequence.ways[id]).end;
-                gain_reach = std::max(gain_reach, end < ends_[id] ? last_use_[id] : 0);
-                loss_reach = std::max(loss_reach, end > ends_[id] ? last_use_[id] : 0);
+        stop_ = first;
+        if (work_->size() - first <= kStepsWorthWatching) {
+            table_.append_all(std::span(sequence.order).subspan(first), sequence.ways);
+            stop_ = work_->size();
+        }
+        while (stop_ < work_->size() && !is_hopeless) {
+            const auto block =
+                std::span(sequence.order).subspan(stop_, std::min(stride_, work_->size() - stop_));
+            table_.append_all(block, sequence.ways);
+            stop_ += static_cast<std::uint32_t>(block.size());
+            for (const StepId id : block) {
+                gain_reach = std::max(gain_reach, last_use_[id] * (ends[id] < ends_[id] ? 1U : 0U));
+                loss_reach = std::max(loss_reach, last_use_[id] * (ends[id] > ends_[id] ? 1U : 0U));
             }
             if (stop_ <= change.to || stop_ == work_->size() || gain_reach >= stop_) continue;
             const Drift drift = drift_of_units();
@@ -58,7 +67,7 @@ public:
             is_hopeless = scorer_(ends, sequence.ways).guide > ceiling;
         }
         const Score score = is_hopeless ? Score{} : scorer_(ends, sequence.ways);
-        for (std::uint32_t at = first; at < stop_; ++at) ends[sequence.order[at]] = ends_[sequence.order[at]];
+        for (const StepId id : std::span(sequence.order).subspan(first, stop_ - first)) ends[id] = ends_[id];
         effort_ += (stop_ - first) * step_effort_ + work_->exits.item_count();
         return score;
     }
@@ -78,7 +87,7 @@ public:
             const StepId id = sequence.order[at];
             const WayId way = sequence.ways[id];
             const Slot slot = table_.append(id, way);
-            record(id, slot, way == kNone ? std::span<const UnitId>() : table_.picked(work_->ways[way]));
+            record(id, slot, way == kNone ? std::span<const UnitIndex>() : table_.picked(work_->ways[way]));
         }
         effort_ += (stop_ - first) * (step_effort_ + 1);
     }
@@ -223,12 +232,12 @@ Decoder::Decoder(const Workload& work, const Scorer& scorer)
       units_(work.unit_slots),
       unit_counts_(work.size()) {}
 
-void Decoder::record(StepId id, const Slot& slot, std::span<const UnitId> units) {
+void Decoder::record(StepId id, const Slot& slot, std::span<const UnitIndex> units) {
     slots_[id] = slot;
     ends_[id] = slot.end;
     unit_counts_[id] = static_cast<std::uint32_t>(units.size());
-    UnitId* own = units_.data() + work_->steps[id].first_unit;
-    for (const UnitId unit : units) *own++ = unit;
+    UnitIndex* own = units_.data() + work_->steps[id].first_unit;
+    for (const UnitIndex unit : units) *own++ = unit;
 }
 
 Score Decoder::load(Sequence& sequence) {

@@ -13,6 +13,7 @@ struct Change {
     std::uint32_t from = 0, to = 0;
     /// Where parts can block: steps in it go as listed, even into what looks like a dead end.
     bool is_bold = false;
+    bool leaves_gaps = false;  ///< Where they cannot: it is worth filling them before it is judged.
 };
 
 class Decoder {
@@ -35,7 +36,7 @@ public:
     [[nodiscard]] const Slot& slot(StepId id) const { return slots_[id]; }
     [[nodiscard]] std::span<const Time> ends() const { return ends_; }
     [[nodiscard]] std::uint32_t position(StepId id) const { return positions_[id]; }
-    [[nodiscard]] std::span<const UnitId> units(StepId id) const {
+    [[nodiscard]] std::span<const UnitIndex> units(StepId id) const {
         return {units_.data() + work_->steps[id].first_unit, unit_counts_[id]};
     }
     /// When its part gives back its units, at the latest.
@@ -46,7 +47,7 @@ public:
 
 protected:
     Decoder(const Workload& work, const Scorer& scorer);
-    void record(StepId id, const Slot& slot, std::span<const UnitId> units);
+    void record(StepId id, const Slot& slot, std::span<const UnitIndex> units);
 
     const Workload* work_;
     Scorer scorer_;
@@ -56,7 +57,7 @@ protected:
 
 private:
     std::vector<Slot> slots_;
-    std::vector<UnitId> units_;
+    std::vector<UnitIndex> units_;
     std::vector<std::uint32_t> unit_counts_;
 };
 

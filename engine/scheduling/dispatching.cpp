@@ -49,7 +49,7 @@ public:
         for (const StepId id : work_->under_way) {
             if (!place(id, made_.ways[id])) return {};
         }
-        while (!arrivals_.empty() || !alarms_.empty()) {
+        while (!arrivals_.empty() || !alarms_.empty() || break_standstill()) {
             // A station sees a part coming a little ahead, and may wait for it.
             const auto foresight = static_cast<Time>(work_->mean_length);
             if (!arrivals_.empty() &&
@@ -210,6 +210,26 @@ private:
         wake(station, std::max(now, free_at(station)));
         for (const std::uint32_t other : held_up_) wake(other, std::max(now, free_at(other)));
         held_up_.clear();
+    }
+
+    /// When no step is known to be safe, one of a part that has begun may still lead on.
+    bool break_standstill() {
+        if (!traffic_ || made_.order.size() == work_->size()) return false;
+        for (std::size_t at = made_.order.size(); at-- > 0;) {
+            if (std::ranges::any_of(work_->after[made_.order[at]], [&](StepId id) { return force(id); }))
+                return true;
+        }
+        for (StepId id = 0; id < work_->size(); ++id) {
+            if (force(id)) return true;
+        }
+        return false;
+    }
+
+    bool force(StepId id) {
+        ++effort_;
+        if (is_placed_[id] != 0 || missing_[id] > 0 || !place(id, made_.ways[id])) return false;
+        for (std::uint32_t station = 0; station < queues_.size(); ++station) wake(station, free_at(station));
+        return true;
     }
 
     bool place(StepId id, WayId way) {

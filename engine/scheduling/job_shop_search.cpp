@@ -75,7 +75,7 @@ JobShopSearch::JobShopSearch(const Workload& work, const Sequence& start) : work
         std::vector<WayId> ways;
         std::uint32_t mode = 0;
         if (step.is_under_way) {
-            for (const UnitId unit : decoder->units(id))
+            for (const UnitIndex unit : decoder->units(id))
                 operations.ready[unit] = std::max(operations.ready[unit], decoder->ends()[id]);
             modes.push_back({own_machine(), decoder->ends()[id]});
             ways.push_back(step.first_way);
@@ -84,7 +84,7 @@ JobShopSearch::JobShopSearch(const Workload& work, const Sequence& start) : work
              ++index) {
             const Way& way = work.ways[index];
             const Demand demand = way.demands.empty() ? Demand{own_machine()} : way.demands[0];
-            for (UnitId unit = demand.first; unit < demand.first + demand.count; ++unit) {
+            for (UnitIndex unit = demand.first; unit < demand.first + demand.count; ++unit) {
                 if (index == sequence.ways[id] && (way.demands.empty() || unit == decoder->units(id)[0]))
                     mode = static_cast<std::uint32_t>(modes.size());
                 modes.push_back({unit, way.work + way.setup});

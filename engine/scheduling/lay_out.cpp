@@ -95,7 +95,7 @@ private:
                     const auto first = work_.units.begin() + crew.first_unit;
                     const auto soonest =
                         std::ranges::min_element(first, first + crew.unit_count, {}, &UnitState::free);
-                    repair.crew = static_cast<UnitId>(soonest - work_.units.begin());
+                    repair.crew = static_cast<UnitIndex>(soonest - work_.units.begin());
                     repair.start = compiled_.calendars[crew.calendar].next_on(soonest->free);
                     soonest->free = repair.end =
                         compiled_.calendars[crew.calendar].end_of(repair.start, length);
@@ -174,7 +174,7 @@ private:
                 work_.ways.push_back(std::move(way));
                 continue;
             }
-            for (UnitId unit = lead.first; unit < lead.first + lead.count; ++unit) {
+            for (UnitIndex unit = lead.first; unit < lead.first + lead.count; ++unit) {
                 way.demands[0] = {unit, 1, 1, lead.resource};
                 if (way.demands.size() == 1) way.only_unit = unit;
                 work_.ways.push_back(way);

@@ -15,12 +15,12 @@ constexpr double kOffPathWhenTangled = 0.15;  // the same with set-ups or blocki
 constexpr double kNewWay = 0.4;
 constexpr double kExchange = 0.4;  // another step takes the way that was left
 constexpr double kRegroup = 0.2;
-constexpr double kSlide = 0.05;
-constexpr double kOvertake = 0.2;
+constexpr double kSlide = 0.08;
+constexpr double kOvertake = 0.25;
 constexpr double kPassOneMore = 0.45;
 constexpr double kOvertakeOneMore = 0.5;
 constexpr double kKeepTurns = 0.5;
-constexpr double kBold = 0.25;
+constexpr double kBold = 0.75;
 
 /// How many positions a move looks through for a neighbour on a unit, for each unit of the shop.
 constexpr std::size_t kReach = 30;
@@ -78,7 +78,7 @@ void Neighbourhood::trace_path(StepId end) {
 
 StepId Neighbourhood::neighbour(StepId id, Direction direction) const {
     if (decoder_->units(id).empty()) return kNone;
-    const UnitId unit = decoder_->units(id)[0];
+    const UnitIndex unit = decoder_->units(id)[0];
     const std::uint32_t onward = direction == Direction::sooner ? kNone : 1;
     std::size_t left = kReach * work_->units.size();
     for (std::uint32_t at = decoder_->position(id) + onward; at < work_->size() && left-- > 0; at += onward) {
@@ -140,6 +140,7 @@ void Neighbourhood::overtake(StepId id, StepId rival) {
         }
     }
     rearranger_.shift(work_->steps[moved].execution, targets_, direction);
+    is_far_ = true;
 }
 
 // Moves a whole execution in time. Going sooner, it may also be spared some of its waits.
@@ -162,6 +163,7 @@ void Neighbourhood::slide(StepId id, Direction direction) {
         targets_.push_back(position_at(static_cast<Time>(std::min(time, static_cast<double>(kNever)))));
     }
     rearranger_.shift(index, targets_, direction);
+    is_far_ = true;
 }
 
 bool Neighbourhood::change_way(StepId id) {
@@ -294,9 +296,11 @@ bool Neighbourhood::move() {
 
 std::optional<Change> Neighbourhood::propose() {
     rearranger_.begin();
+    is_far_ = false;
     if (!move()) rearranger_.undo();
     std::optional<Change> change = rearranger_.change();
     if (change && work_->can_block) change->is_bold = rng_->chance(kBold);
+    if (change && !work_->can_block) change->leaves_gaps = is_far_;
     return change;
 }
 

@@ -41,6 +41,7 @@ private:
     MoveRng* rng_;
     Rearranger rearranger_;
     bool has_ways_ = false;
+    bool is_far_ = false;               // the move has shifted a whole execution
     StepId last_ = 0;                   // of all
     std::vector<StepId> costly_;        // the last steps of jobs that cost something
     std::vector<StepId> path_, waits_;  // a longest path from its end, and those on it that wait for a unit

@@ -96,7 +96,9 @@ public:
             value += finishes_[job] < 0 ? 0 : job_cost(work_, job, finishes_[job]);
         for (std::size_t level = 0; level < levels_.size(); ++level)
             value += (levels_[level] - (level > 0 ? levels_[level - 1] : 0)) * surpluses_[level];
-        return {value, makespan_};
+        double most_made = 0;
+        for (ShopIndex job = 0; job < finishes_.size(); ++job) most_made += work_.exits[job].empty() ? 0 : 1;
+        return {work_.objective == Objective::flow ? value / most_made : value, makespan_};
     }
 
 private:
@@ -238,8 +240,7 @@ private:
     }
 
     [[nodiscard]] double weight_of(ShopIndex job) const {
-        return work_.objective == Objective::flow ? 1 / static_cast<double>(work_.orders.size())
-                                                  : work_.orders[job].weight;
+        return work_.objective == Objective::flow ? 1 : work_.orders[job].weight;
     }
     [[nodiscard]] double due_of(ShopIndex job) const {
         return work_.objective == Objective::flow ? work_.orders[job].release : work_.orders[job].due;

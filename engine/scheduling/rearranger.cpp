@@ -59,7 +59,7 @@ bool Rearranger::carry(std::span<const StepId> steps, std::uint32_t position, Di
     std::vector<StepId>& order = sequence_->order;
     const FlatLists<StepId>& linked = is_sooner ? work_->before : work_->after;
     const std::uint32_t onward = is_sooner ? kNone : 1;  // adding kNone takes 1 away
-    const auto is_marked = [&](UnitId unit) { return unit_marks_[unit] == needed; };
+    const auto is_marked = [&](UnitIndex unit) { return unit_marks_[unit] == needed; };
     carried_.clear();
     std::uint32_t out = start;
     for (std::uint32_t at = start; at != position + onward; at += onward) {
@@ -75,7 +75,7 @@ bool Rearranger::carry(std::span<const StepId> steps, std::uint32_t position, Di
             if (step_marks_[other] < asked) step_marks_[other] = needed;
         }
         if (step_marks_[id] == asked) continue;
-        for (const UnitId unit : decoder_->units(id)) unit_marks_[unit] = needed;
+        for (const UnitIndex unit : decoder_->units(id)) unit_marks_[unit] = needed;
     }
     for (const StepId id : carried_) order[std::exchange(out, out + onward)] = id;
     return carried_.back() != saved_order_[position - saved_from_];

@@ -121,4 +121,14 @@ Sequence serial_sequence(const Workload& work, double noise, MoveRng& rng) {
     return sequence;
 }
 
+void shuffle_branches(const Workload& work, Sequence& sequence, MoveRng& rng) {
+    std::vector<double> depths(work.size());
+    for (StepId id = 0; id < work.size(); ++id) {
+        for (const StepId earlier : work.before[id]) depths[id] = std::max(depths[id], depths[earlier]);
+        depths[id] -= std::log(rng.share());
+    }
+    std::ranges::stable_sort(sequence.order.begin() + std::ssize(work.under_way), sequence.order.end(), {},
+                             [&](StepId id) { return std::pair(work.steps[id].execution, depths[id]); });
+}
+
 }  // namespace tokenrace::core::scheduling

@@ -14,4 +14,7 @@ void apply_options(const Workload& work, std::uint32_t execution, Sequence& sequ
 /// `noise`, from 0 to 1, blurs the loads.
 [[nodiscard]] Sequence serial_sequence(const Workload& work, double noise, MoveRng& rng);
 
+/// Keeps the executions one after another, and gives the steps of each a random order that its route allows.
+void shuffle_branches(const Workload& work, Sequence& sequence, MoveRng& rng);
+
 }  // namespace tokenrace::core::scheduling

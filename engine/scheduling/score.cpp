@@ -41,13 +41,16 @@ double Scorer::pressure(ShopIndex job, Time finish) const {
 
 Score Scorer::operator()(std::span<const Time> ends, std::span<const WayId> ways) const {
     Score score{0, 0, 0};
+    double made = 0;
     for (ShopIndex job = 0; job < work_->orders.size(); ++job) {
         const StepId last = last_step(*work_, job, ends, ways);
         if (last == kNone) continue;
+        ++made;
         score.value += job_cost(*work_, job, ends[last]);
         score.makespan = std::max(score.makespan, ends[last]);
         score.guide += pressure(job, ends[last]);
     }
+    if (work_->objective == Objective::flow) score.value /= made;
     if (!score.is_plan()) score.value = HUGE_VAL;
     if (work_->objective == Objective::makespan && score.is_plan())
         score.value = static_cast<double>(score.makespan);

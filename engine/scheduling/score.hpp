@@ -21,12 +21,12 @@ struct Score {
     [[nodiscard]] static bool is_less(double a, double b) { return a * (1 + 1e-13) < b; }
 };
 
-/// What a job adds to the objective when it ends at `finish`. Under the makespan, nothing.
+/// What a job adds to the objective when it ends at `finish`. Under the makespan, nothing; the flow time
+/// is then still to be divided by the number of jobs that are made.
 [[nodiscard]] inline double job_cost(const Workload& work, ShopIndex job, Time finish) {
     const Order& order = work.orders[job];
     const auto end = static_cast<double>(finish);
-    if (work.objective == Objective::flow)
-        return std::max(end - order.release, 0.0) / static_cast<double>(work.orders.size());
+    if (work.objective == Objective::flow) return std::max(end - order.release, 0.0);
     if (work.objective == Objective::makespan || end <= order.due) return 0;
     return work.objective == Objective::late ? order.weight : order.weight * (end - order.due);
 }

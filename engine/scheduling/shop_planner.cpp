@@ -87,7 +87,6 @@ void add_planned_operations(const CompiledShop& shop, const Workload& work, Sequ
                                    scale.units(work_start),
                                    scale.units(slot.end),
                                    scale.units(leaves[id])});
-        plan.finishes[step.job] = std::max(plan.finishes[step.job], plan.operations.back().end);
     }
 }
 
@@ -107,7 +106,6 @@ std::string why_no_shop_plan(const Workload& work, const SearchOutcome& found) {
 ShopPlan plan_shop(const CompiledShop& shop, const ShopPlanOptions& options) {
     const Workload work = lay_out(shop, options.objective, options.counts_failures);
     ShopPlan plan;
-    plan.finishes.resize(work.orders.size());
     if (work.steps.empty()) return plan;
     SearchOutcome found = search_sequences(work, options);
     if (!found.best.score.is_plan()) {

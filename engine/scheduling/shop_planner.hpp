@@ -48,9 +48,8 @@ struct ShopPlan {
     /// By start. Each comes after those that it waits for, on its route and on its units.
     std::vector<PlannedOperation> operations;
     std::vector<PlannedRepair> repairs;
-    std::vector<double> finishes;  ///< By job; 0 for one with nothing left to do.
-    double value = 0;              ///< Of the objective.
-    double lower_bound = 0;        ///< No plan has less.
+    double value = 0;        ///< Of the objective.
+    double lower_bound = 0;  ///< No plan has less.
     double makespan = 0;
     double makespan_bound = 0;  ///< No plan ends sooner.
     std::uint64_t work = 0;

@@ -52,15 +52,15 @@ public:
         fit(way, slot);
         return slot;
     }
-    [[nodiscard]] std::span<const UnitId> picked(const Way& way) const {
+    [[nodiscard]] std::span<const UnitIndex> picked(const Way& way) const {
         return way.only_unit == kNone ? std::span(picked_) : std::span(&way.only_unit, 1);
     }
 
     /// `units` are in the order of the way's demands.
-    void place(StepId id, const Way& way, const Slot& slot, std::span<const UnitId> units) {
+    void place(StepId id, const Way& way, const Slot& slot, std::span<const UnitIndex> units) {
         ends_[id] = slot.end;
         if (way.only_unit != kNone) return void(units_[way.only_unit] = {slot.end, way.family, id});
-        for (const UnitId unit : units) units_[unit] = {slot.end, way.family, id};
+        for (const UnitIndex unit : units) units_[unit] = {slot.end, way.family, id};
     }
 
     /// Places `id` in the way given, or lets time pass through it if that is kNone.
@@ -75,6 +75,9 @@ public:
         place(id, way, slot, picked_);
         return slot;
     }
+
+    /// The same for many steps, when only their ends are wanted. Most of the search's time is spent here.
+    void append_all(std::span<const StepId> steps, std::span<const WayId> ways);
 
     static void wait_for(const UnitState& unit, Slot& slot) {
         if (unit.free < slot.start) return;
@@ -97,7 +100,7 @@ public:
 private:
     struct Bid {
         Time set_up, idle;
-        UnitId unit;
+        UnitIndex unit;
         friend auto operator<=>(const Bid&, const Bid&) = default;
     };
 
@@ -106,7 +109,7 @@ private:
     const Workload* work_;
     std::vector<Time> ends_;  // by step, and then 0 for none
     std::vector<UnitState> units_;
-    std::vector<UnitId> picked_;
+    std::vector<UnitIndex> picked_;
     std::vector<Bid> bids_;
     std::vector<std::uint32_t> hints_;  // by calendar
 };

@@ -1,6 +1,7 @@
 #include "engine/scheduling/traffic.hpp"
 
-#include <cassert>
+#include <tuple>
+#include <utility>
 
 namespace tokenrace::core::scheduling {
 
@@ -24,6 +25,7 @@ void Traffic::clear(std::span<const WayId> ways) {
     places_.assign(first_place_.back(), {});
     backlogs_.assign(work_->stations.size(), {});
     holders_.clear();
+    way_out_after_ = kNone;
     room_.clear();
     for (std::size_t station = 0; station < work_->stations.size(); ++station)
         room_.push_back(static_cast<int>(first_place_[station + 1] - first_place_[station]));
@@ -76,7 +78,7 @@ std::uint32_t Traffic::free_place(std::uint32_t station) const {
     return best;
 }
 
-std::optional<Traffic::Access> Traffic::access(UnitId unit, StepId id) const {
+std::optional<Traffic::Access> Traffic::access(UnitIndex unit, StepId id) const {
     Access found{table_->units()[unit], freed_by_[unit]};
     const StepId holder = found.state.last;
     if (holder == kNone || where_[holder] != kOnUnits || onward_[holder] == id) return found;
@@ -106,9 +108,9 @@ std::optional<Slot> Traffic::offer(StepId id) {
         for (std::uint32_t taken = 0; taken < demand.amount; ++taken) {
             const bool is_first = picked_.empty();
             std::tuple<Time, bool, Time> least{std::numeric_limits<Time>::max(), true, 0};
-            UnitId chosen = kNone;
+            UnitIndex chosen = kNone;
             Access best;
-            for (UnitId unit = demand.first; unit < demand.first + demand.count; ++unit) {
+            for (UnitIndex unit = demand.first; unit < demand.first + demand.count; ++unit) {
                 if (taken > 0 && std::find(picked_.end() - taken, picked_.end(), unit) != picked_.end())
                     continue;
                 const std::optional<Access> found = access(unit, id);
@@ -173,11 +175,14 @@ void Traffic::place(StepId id, const Slot& slot) {
     if (waits_in_place(id)) leave_backlog(id, slot.start);
     table_->place(id, way_of(id), slot, picked_);
     std::ranges::copy(picked_, held_.begin() + work_->steps[id].first_unit);
-    for (const UnitId unit : picked_) freed_by_[unit] = id;
+    for (const UnitIndex unit : picked_) freed_by_[unit] = id;
     leaves_[id] = slot.end;
-    if (onward_[id] == kNone || picked_.empty()) return;
-    where_[id] = kOnUnits;
-    holders_.push_back(id);
+    if (std::exchange(way_out_after_, kNone) == id) {
+        holders_ = way_out_;
+    } else {
+        holders_.push_back(id);
+    }
+    onward_[id] == kNone || picked_.empty() ? void(std::erase(holders_, id)) : void(where_[id] = kOnUnits);
 }
 
 void Traffic::count_units(StepId id, int sign) {
@@ -238,7 +243,11 @@ bool Traffic::clear_execution(std::uint32_t execution) {
     };
     while (!park_parts() && advance()) {
     }
-    if (moving_.empty()) return std::erase_if(blocked_, belongs), true;
+    if (moving_.empty()) {
+        std::ranges::copy_if(blocked_, std::back_inserter(cleared_), belongs);
+        std::erase_if(blocked_, belongs);
+        return true;
+    }
 
     for (const StepId id : moving_) count_units(id, 1);
     for (const StepId id : blocked_) {
@@ -259,12 +268,17 @@ bool Traffic::is_safe(StepId id) {
     for (const StepId earlier : work_->before[id]) {
         if (onward_[earlier] == id && where_[earlier] < kOnUnits) ++spare_room_[way_of(id).station];
     }
+    // Parts are tried in the order that last cleared them, so the first step of that way is always found
+    // safe.
     blocked_.clear();
+    cleared_.clear();
+    bool is_listed = false;
     for (const StepId holder : holders_) {
+        if (onward_[holder] == id && !std::exchange(is_listed, true)) blocked_.push_back(id);
         if (onward_[holder] != id && std::ranges::count(evictions_, holder, &Eviction::holder) == 0)
             blocked_.push_back(holder);
     }
-    blocked_.push_back(id);
+    if (!is_listed) blocked_.push_back(id);
     for (const StepId holder : blocked_) count_units(holder, -1);
     supposed_.assign(1, id);
     is_placed_[id] = 1;
@@ -277,7 +291,10 @@ bool Traffic::is_safe(StepId id) {
         }
     }
     for (const StepId step : supposed_) is_placed_[step] = 0;
-    return blocked_.empty();
+    if (!blocked_.empty()) return false;
+    way_out_.swap(cleared_);
+    way_out_after_ = id;
+    return true;
 }
 
 }  // namespace tokenrace::core::scheduling

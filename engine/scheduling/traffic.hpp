@@ -25,7 +25,7 @@ public:
     /// Takes the last offer.
     void place(StepId id, const Slot& slot);
 
-    [[nodiscard]] std::span<const UnitId> picked() const { return picked_; }
+    [[nodiscard]] std::span<const UnitIndex> picked() const { return picked_; }
     /// By step: when its part gives back its units. Valid once all are placed.
     [[nodiscard]] std::span<const Time> leaves() const { return leaves_; }
     /// The step for which the part of `id` then waits, in front of a station with few places; or kNone.
@@ -57,7 +57,7 @@ private:
     [[nodiscard]] const Way& way_of(StepId id) const { return work_->ways[ways_[id]]; }
     [[nodiscard]] std::uint32_t next_station(StepId id) const { return way_of(onward_[id]).station; }
     [[nodiscard]] std::uint32_t free_place(std::uint32_t station) const;
-    [[nodiscard]] std::optional<Access> access(UnitId unit, StepId id) const;
+    [[nodiscard]] std::optional<Access> access(UnitIndex unit, StepId id) const;
     [[nodiscard]] bool lets_go_before(StepId id) const;
     [[nodiscard]] bool waits_in_place(StepId id) const;
     void leave_backlog(StepId id, Time time);
@@ -76,18 +76,20 @@ private:
     std::vector<std::uint32_t> where_;  // by step: a place, kOnUnits, or kNone when its part takes up nothing
     std::vector<std::uint8_t> is_placed_;
     std::vector<Time> leaves_;
-    std::vector<UnitId> held_;                // the units of all steps
+    std::vector<UnitIndex> held_;             // the units of all steps
     std::vector<StepId> freed_by_;            // by unit
     std::vector<Place> places_;               // of all stations
     std::vector<std::uint32_t> first_place_;  // by station, and then the end
     std::vector<int> room_;                   // by station: places not taken
     std::vector<Backlog> backlogs_;           // by station
     std::vector<StepId> holders_;             // those on their units
-    std::vector<UnitId> picked_;
+    std::vector<UnitIndex> picked_;
     std::vector<Eviction> evictions_;
 
     std::vector<int> spare_units_, spare_room_;  // by station
-    std::vector<StepId> blocked_, moving_, supposed_;
+    std::vector<StepId> blocked_, moving_, supposed_, cleared_;
+    std::vector<StepId> way_out_;  // `cleared_` of the last step that was safe
+    StepId way_out_after_ = kNone;
     std::vector<std::uint32_t> parked_;
 };
 

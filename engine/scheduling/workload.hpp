@@ -14,12 +14,12 @@ namespace tokenrace::core::scheduling {
 using StepId = std::uint32_t;
 using WayId = std::uint32_t;
 /// The units of all resources are numbered in one row.
-using UnitId = std::uint32_t;
+using UnitIndex = std::uint32_t;
 inline constexpr std::uint32_t kNone = std::numeric_limits<std::uint32_t>::max();
 
 /// `amount` of the `count` units from `first` on.
 struct Demand {
-    UnitId first = 0;
+    UnitIndex first = 0;
     std::uint32_t count = 1, amount = 1;
     ShopIndex resource = 0;
 };
@@ -27,9 +27,9 @@ struct Demand {
 /// One way to do a step: an operation, and for a small pool with set-ups also the unit.
 struct Way {
     Time work = 0;
-    Time setup = 0;              ///< Unless a changeover replaces it.
-    std::uint32_t calendar = 0;  ///< 0 when its resources are always on.
-    UnitId only_unit = kNone;    ///< Set when it needs this unit and nothing else.
+    Time setup = 0;               ///< Unless a changeover replaces it.
+    std::uint32_t calendar = 0;   ///< 0 when its resources are always on.
+    UnitIndex only_unit = kNone;  ///< Set when it needs this unit and nothing else.
     std::uint32_t family = 0;
     /// The changeovers into its family, as a range of `Workload::changeovers`.
     std::uint32_t first_changeover = 0, changeover_count = 0;
@@ -77,7 +77,7 @@ struct Order {
 };
 
 struct Station {
-    UnitId first_unit = 0;
+    UnitIndex first_unit = 0;
     std::uint32_t unit_count = 0;
     std::uint32_t places = kNone;  ///< In front of it; kNone for no limit.
     std::uint32_t calendar = 0;
@@ -91,7 +91,7 @@ struct UnitState {
 
 /// The repair of a unit that is down at time 0.
 struct Repair {
-    UnitId unit = 0, crew = kNone;
+    UnitIndex unit = 0, crew = kNone;
     Time start = 0, end = 0;
 };
 

@@ -5,6 +5,7 @@
 
 #include "tokenrace/load.hpp"
 #include "tokenrace/options.hpp"
+#include "tokenrace/shop_results.hpp"
 
 namespace tokenrace {
 
@@ -27,6 +28,7 @@ struct PlanOptions {
     bool pareto = false;
     std::optional<int> threads;
     Listener listener;
+    std::optional<Objective> objective;  ///< For a shop.
 };
 
 struct Step {
@@ -71,6 +73,32 @@ struct Plan {
     struct Operation {
         std::string job, operation;
         std::vector<std::string> resources;
+        double start = 0, end = 0;  ///< With the set-up, and with any pause between shifts.
+        ShopIndex job_index = 0, operation_index = 0;
+        std::vector<UnitId> units;  ///< Those that `resources` name.
+        std::optional<std::uint64_t>
+            execution;     ///< From 0. A plan on the shop's net does not tell them apart.
+        double setup = 0;  ///< Its length, without pauses.
+        double work_start = 0;
+        double leave = 0;  ///< When the part lets go of the units. On the shop's net it is given as `end`.
+        bool was_under_way = false;  ///< At time 0.
+    };
+    struct Value {
+        Objective name = Objective::makespan;
+        double value = 0;
+        double lower_bound = 0;  ///< No plan has less.
+    };
+    struct Order {
+        ShopIndex job = 0;
+        std::string name;
+        double finish = 0;
+        std::optional<double> due;
+        double tardiness = 0;  ///< Not weighted.
+    };
+    /// Of a unit that is down at time 0.
+    struct Repair {
+        UnitId unit;
+        std::optional<UnitId> crew;
         double start = 0, end = 0;
     };
 
@@ -92,6 +120,11 @@ struct Plan {
     std::vector<std::string> warnings;
     std::string error;  ///< Why there is no plan. `plan` throws it as NoAnswer.
     std::optional<Awaiting> awaiting;
+
+    // For a shop. Unless it was planned on its net, `firings`, `risk` and `means` are empty.
+    std::optional<Value> objective;  ///< `optimal` is about this.
+    std::vector<Order> orders;       ///< Those that have something to do.
+    std::vector<Repair> repairs;
 };
 
 /// Throws InputError for a bad model or option, and NoAnswer when no plan is found.

@@ -1,6 +1,7 @@
 // All of the library. docs/library.md describes it.
 #pragma once
 
+#include "tokenrace/compare.hpp"
 #include "tokenrace/error.hpp"
 #include "tokenrace/inspect.hpp"
 #include "tokenrace/load.hpp"

@@ -41,15 +41,19 @@ void bind_stopping(OptionList& list, SimulationOptions& options) {
                options.min_runs, 2);
 }
 
-void bind_simulate(OptionList& list, Settings& settings) {
-    SimulationOptions& options = settings.simulation;
-    bind_stopping(list, options);
+void bind_run_limits(OptionList& list, SimulationOptions& options) {
     list.number({"deadline", "TIME", "Also give the probability of not reaching the goal by then"},
                 options.deadline, 0);
     list.whole({"max-firings", "N", "Cut a run off after this many firings",
                 std::to_string(RunOptions{}.max_firings)},
                options.max_firings, 1);
     list.number({"max-time", "TIME", "Cut a run off at this time (default: no limit)"}, options.max_time, 0);
+}
+
+void bind_simulate(OptionList& list, Settings& settings) {
+    SimulationOptions& options = settings.simulation;
+    bind_stopping(list, options);
+    bind_run_limits(list, options);
     list.flag({"usage", "", "Also give the use of each resource, mean firings and mean tokens"},
               options.usage);
     list.flag({"paired", "",
@@ -67,10 +71,29 @@ void bind_simulate(OptionList& list, Settings& settings) {
     bind_model(list, settings, options.scenario, options.search.max_states);
 }
 
+void bind_compare(OptionList& list, Settings& settings) {
+    SimulationOptions& options = settings.simulation;
+    list.texts({"case", "CHANGES",
+                "Options and parameters between commas, such as controller=edd,saw.count=2. Each case is "
+                "compared with the first"},
+               settings.compare.cases);
+    list.flag({"improve", "",
+               "For each resource, try a unit more, repairs twice as fast and a shift more, and rank what "
+               "they gain"},
+              settings.compare.improve);
+    bind_stopping(list, options);
+    bind_run_limits(list, options);
+    bind_controller(list, settings.controller, options);
+    bind_report(list, settings.outputs);
+    bind_campaign(list, settings);
+    bind_model(list, settings, options.scenario, options.search.max_states);
+}
+
 void bind_plan(OptionList& list, Settings& settings) {
     using Method = tokenrace::Planner;
     PlanOptions& options = settings.plan;
     const BeamFilters beam;
+    bind_objective(list, options.objective);
     list.choice({"planner", "NAME", "How to search", "auto"}, options.planner,
                 {{"auto", Method::automatic},
                  {"mpc", Method::mpc},
@@ -159,11 +182,18 @@ std::vector<CommandSpec> described_commands() {
           "tokenrace simulate scenarios/models/line.toml --controller race --deadline 130 --precision "
           "0.001"}},
         {"plan",
-         "Find a schedule that reaches the goal",
+         "Find a schedule that reaches the goal, or meets a shop's due dates",
          {model},
          bind_plan,
          {"tokenrace plan scenarios/models/spn2.toml --set k=10",
           "tokenrace plan scenarios/models/spn1.toml --planner mpc --depth 1 --horizon 1"}},
+        {"compare",
+         "Simulate several cases on the same random numbers, or find the bottleneck",
+         {model},
+         bind_compare,
+         {"tokenrace compare scenarios/shops/week.xlsx --case controller=edd --case controller=atc --runs "
+          "500",
+          "tokenrace compare scenarios/shops/week.xlsx --improve --runs 200"}},
         measure_command(),
         {"risk",
          "How likely a plan is to be disturbed: the formulas beside simulations",

@@ -26,6 +26,12 @@ struct Outputs {
     [[nodiscard]] bool wants_charts() const { return charts || report || figures; }
 };
 
+/// What `compare` is asked, beside the options of its simulations.
+struct CompareSettings {
+    std::vector<std::string> cases;
+    bool improve = false;
+};
+
 /// The typed options of all commands. A command reads those that its options are bound to.
 struct Settings {
     LoadOptions load;
@@ -39,6 +45,7 @@ struct Settings {
     InspectOptions inspect;
     StudyOptions study;
     MeasureOptions measure;
+    CompareSettings compare;
 };
 
 struct ArgumentSpec {

@@ -158,6 +158,16 @@ std::string plant_identity(const std::vector<std::string>& files, LoadOptions op
     return fingerprint(fmt::format("{}\n{}", files_fingerprint(files, session), fmt::join(changes, "\n")));
 }
 
+Plant with_other_shop(const Plant& plant, Shop shop, const Parameters& overrides) {
+    const LoadedModel& old = *plant.loaded();
+    const auto unlocated = [](ShopSubject, std::string_view message) { return std::string(message); };
+    LoadedModel made = loaded_shop(std::move(shop), {}, overrides, unlocated);
+    made.parameters.insert(old.parameters.begin(), old.parameters.end());
+    made.warnings = old.warnings;
+    made.file = old.file;
+    return Plant(std::make_shared<const LoadedModel>(std::move(made)));
+}
+
 std::string plant_identity(const Plant& plant) {
     const std::string& identity = plant.loaded()->identity;
     if (!identity.empty()) return identity;

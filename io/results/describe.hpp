@@ -12,5 +12,6 @@ void describe(const Problem& problem, const Settings& settings, const Plan& plan
 void describe(const Problem& problem, const Settings& settings, const RiskTrial& trial, Answer& answer);
 void describe(const Problem& problem, const Settings& settings, const Inspection& found, Answer& answer);
 void describe(const Problem& problem, const Settings& settings, const Measurement& result, Answer& answer);
+void describe(const Problem& problem, const Settings& settings, const CaseComparison& result, Answer& answer);
 
 }  // namespace tokenrace::core

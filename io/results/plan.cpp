@@ -3,6 +3,7 @@
 #include "io/results/describe.hpp"
 #include "io/results/files.hpp"
 #include "io/results/phrases.hpp"
+#include "io/results/shop_plan.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -34,36 +35,6 @@ std::string plan_headline(const Net& plant, const Plan& plan) {
     if (plan.optimal) return fmt::format("{}, which is proved optimal{}.", takes, scope_of_optimal(plant));
     if (plan.lower_bound == 0) return takes + ". It is not proved optimal.";
     return fmt::format("{}. No plan{} is shorter than {}.", takes, among, number_text(plan.lower_bound));
-}
-
-void describe_operations(const Plan& plan, Answer& answer) {
-    Table routing{"Routing", {"job", "executions", "operations"}};
-    Json::object_t jobs;
-    for (const Plan::Job& job : plan.jobs) {
-        std::vector<std::string> names;
-        names.reserve(job.operations.size());
-        for (const auto& [name, count] : job.operations)
-            names.push_back(name + (count == job.executions ? "" : fmt::format(" ({})", count)));
-        jobs.emplace_back(job.name, Json{{"executions", job.executions}});
-        if (job.mean_duration) jobs.back().second["mean_duration"] = *job.mean_duration;
-        routing.rows.push_back(
-            {job.name, count_text(job.executions), fmt::format("{}", fmt::join(names, ", "))});
-    }
-    answer.json["jobs"] = std::move(jobs);
-    answer.document.add(std::move(routing));
-
-    Table table{"Schedule", {"start", "end", "job", "operation", "resources"}};
-    Json& operations = answer.json["operations"] = Json::array();
-    for (const Plan::Operation& run : plan.operations) {
-        operations.push_back({{"job", run.job},
-                              {"operation", run.operation},
-                              {"resources", run.resources},
-                              {"start", run.start},
-                              {"end", run.end}});
-        table.rows.push_back({number_text(run.start), number_text(run.end), run.job, run.operation,
-                              fmt::format("{}", fmt::join(run.resources, ", "))});
-    }
-    answer.document.add(std::move(table));
 }
 
 void describe_found_plan(const Problem& problem, const Plan& plan, bool with_charts, Answer& answer) {
@@ -101,7 +72,7 @@ void describe_found_plan(const Problem& problem, const Plan& plan, bool with_cha
                         {"exact risk", text(risk.exact)}}});
     if (with_charts) add_plan_figures(document, problem, plan);
     if (problem.loaded->shop) {
-        describe_operations(plan, answer);
+        describe_shop_schedule(problem, plan, answer);
     } else {
         document.add(schedule_table(plant, plan.firings));
     }
@@ -208,7 +179,9 @@ void describe(const Problem& problem, const Settings& settings, const Plan& plan
                  {"optimal", plan.optimal},
                  {"expanded", plan.expanded}});
     if (plan.stopped_by_time_limit) json["stopped_by_time_limit"] = true;
-    if (found) {
+    if (found && problem.is_shop_alone()) {
+        describe_shop_plan(problem, settings, plan, answer);
+    } else if (found) {
         describe_found_plan(problem, plan, with_charts, answer);
     } else {
         answer.give_up(plan.error);

@@ -17,6 +17,11 @@ std::vector<std::string> resource_names(const Shop& shop, std::span<const ShopIn
 
 }  // namespace
 
+std::string_view objective_noun(Objective objective) {
+    constexpr std::array kNouns{"makespan", "weighted tardiness", "weight of the late orders", "flow time"};
+    return kNouns.at(static_cast<std::size_t>(objective));
+}
+
 std::vector<std::string> unit_names(const Shop& shop, std::span<const UnitId> units) {
     std::vector<std::string> names;
     for (const UnitId unit : units) names.push_back(unit_name(shop.resources[unit.resource], unit.number));

@@ -8,6 +8,9 @@
 
 namespace tokenrace::core {
 
+/// Such as "weighted tardiness".
+[[nodiscard]] std::string_view objective_noun(Objective objective);
+
 /// Such as "mill" or "lathe#2".
 [[nodiscard]] std::vector<std::string> unit_names(const Shop& shop, std::span<const UnitId> units);
 

@@ -22,9 +22,8 @@ std::string chance_text(const Interval& chance) {
 
 /// "weighted tardiness" and "1230 ± 45 min".
 std::pair<std::string, std::string> objective_words(const Shop& shop, const ObjectiveEstimate& objective) {
-    constexpr std::array kNouns{"makespan", "weighted tardiness", "weight of the late orders", "flow time"};
     const bool has_unit = shop.unit && objective.name != Objective::late;
-    return {kNouns.at(static_cast<std::size_t>(objective.name)),
+    return {std::string(objective_noun(objective.name)),
             estimate_text(objective.mean) + (has_unit ? " " + std::string(unit_symbol(*shop.unit)) : "")};
 }
 

@@ -102,10 +102,8 @@ public:
         check_repairs();
         for (at_ = 0; at_ < rows_.size(); ++at_) check_operation(rows_[at_]);
         check_buffers();
-        std::vector<double> finishes(shop_.jobs.size());
-        for (const PlannedOperation& row : rows_) finishes[row.job] = std::max(finishes[row.job], row.end);
-        demand(finishes == plan_.finishes && plan_.makespan == std::ranges::max(finishes),
-               "the finishes are wrong");
+        const std::vector<double> finishes = finishes_in(shop_, plan_);
+        demand(plan_.makespan == std::max(std::ranges::max(finishes), 0.0), "the makespan is wrong");
         demand(std::abs(objective_of_finishes(shop_, objective, finishes) - plan_.value) <
                    kSlip * (1 + plan_.value),
                "the value is wrong");
@@ -355,16 +353,25 @@ private:
 
 }  // namespace
 
+std::vector<double> finishes_in(const Shop& shop, const core::ShopPlan& plan) {
+    std::vector<double> finishes(shop.jobs.size(), -1);
+    for (const PlannedOperation& row : plan.operations)
+        finishes[row.job] = std::max(finishes[row.job], row.end);
+    return finishes;
+}
+
 double objective_of_finishes(const Shop& shop, Objective objective, std::span<const double> finishes) {
+    const auto made = std::ranges::count_if(finishes, [](double finish) { return finish >= 0; });
     double total = 0;
     for (std::size_t index = 0; index < finishes.size(); ++index) {
+        if (finishes[index] < 0) continue;
         const ShopJob& job = shop.jobs[index];
         const double finish = finishes[index], past = finish - job.due.value_or(HUGE_VAL);
         if (objective == Objective::makespan) total = std::max(total, finish);
         if (objective == Objective::tardiness && past > 0) total += job.weight * past;
         if (objective == Objective::late && past > kSlip) total += job.weight;
         if (objective == Objective::flow)
-            total += std::max(finish - job.release, 0.0) / static_cast<double>(finishes.size());
+            total += std::max(finish - job.release, 0.0) / static_cast<double>(made);
     }
     return total;
 }

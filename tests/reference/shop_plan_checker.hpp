@@ -12,7 +12,8 @@ namespace tokenrace::test {
 [[nodiscard]] std::string shop_plan_fault(const Shop& shop, std::span<const ShopIndex> resource_of,
                                           Objective objective, const core::ShopPlan& plan);
 
-/// Of a plan whose jobs end at `finishes`.
+/// By job; negative for one that has no operation.
+[[nodiscard]] std::vector<double> finishes_in(const Shop& shop, const core::ShopPlan& plan);
 [[nodiscard]] double objective_of_finishes(const Shop& shop, Objective objective,
                                            std::span<const double> finishes);
 

@@ -125,8 +125,9 @@ TEST_CASE("plans of shops with every feature pass the checker, and none beats a 
                        : 0;
         for (std::size_t index = 0; index < plans.size(); ++index) {
             for (const ShopPlan& other : plans) {
-                REQUIRE(test::objective_of_finishes(shop, kObjectives[index], other.finishes) >=
-                        plans[index].lower_bound - 1e-6);
+                REQUIRE(
+                    test::objective_of_finishes(shop, kObjectives[index], test::finishes_in(shop, other)) >=
+                    plans[index].lower_bound - 1e-6);
                 REQUIRE(other.makespan >= plans[index].makespan_bound);
             }
         }
@@ -150,7 +151,7 @@ TEST_CASE("the plan of a tiny shop is the best of all orders") {
 TEST_CASE("work pauses over the weekend, and a part waits on its machine for the next") {
     // Friday has 8 hours: 6 for a, and 2 for b, which ends on Monday at 75 and gets the mill at 76.
     const ShopPlan plan = checked_plan(shop_in(kTwoOrders), Objective::tardiness);
-    CHECK(plan.finishes == std::vector<double>{76, 146});
+    CHECK(test::finishes_in(shop_in(kTwoOrders), plan) == std::vector<double>{76, 146});
     CHECK(plan.value == 3 * 6 + 46);
     const PlannedOperation& second_cut = *std::ranges::find(plan.operations, 1U, &PlannedOperation::job);
     CHECK(second_cut.setup == 0);
