@@ -2,10 +2,8 @@
 
 #include <cstdio>
 
-#include "analysis/questions/controllers.hpp"
-#include "analysis/questions/requests.hpp"
+#include "analysis/questions/control.hpp"
 #include "engine/support/interrupt.hpp"
-#include "io/control/dialogue.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -31,16 +29,9 @@ void send_reply(const std::string& reply) {
 }  // namespace
 
 void converse(const Request& request, Session& session) {
-    const Settings settings = request.settings();
-    const SimulationOptions& options = settings.simulation;
-    const Problem problem(plant_of(request, settings.load, session), options.scenario,
-                          options.search.max_states, session.relay());
-    const bool is_shops = form_for(settings.controller, *problem.loaded, options) == Problem::Form::shop;
-    const MadeController made =
-        make_controller(problem, is_shops ? BuiltInController::mpc : settings.controller, options);
-    ControlDialogue dialogue(*problem.net, made.factory, memory_of(options), options.seed);
-    send_reply(dialogue.advice());
-    for (std::string line; read_observation(line);) send_reply(dialogue.answer(line));
+    ControlSession control(request, session);
+    send_reply(control.opening());
+    for (std::string line; read_observation(line);) send_reply(control.answer(line));
 }
 
 }  // namespace tokenrace::core

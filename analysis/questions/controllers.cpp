@@ -5,7 +5,9 @@
 #include "analysis/questions/tuned_net.hpp"
 #include "engine/control/plan_controller.hpp"
 #include "engine/net/survival.hpp"
+#include "engine/shop/description.hpp"
 #include "engine/shop/mean_net.hpp"
+#include "engine/shop/net_features.hpp"
 #include "engine/support/interrupt.hpp"
 #include "engine/support/stopwatch.hpp"
 #include "io/options/commands.hpp"
@@ -167,6 +169,13 @@ bool has_own_run(const LoadedModel& loaded, const SimulationOptions& options) {
     return loaded.described_shop && !loaded.is_net_changed && options.scenario != Scenario::robust;
 }
 
+/// `--usage` gives the firings and tokens of a net, so it keeps a shop that is no more than its net on that net.
+bool asks_for_net_usage(const LoadedModel& loaded, const SimulationOptions& options) {
+    const Shop* shop = loaded.described_shop.get();
+    return options.usage && shop != nullptr && !options.objective && !options.controller.tuning_budget &&
+           default_objective(*shop) == Objective::makespan && !feature_beyond_net(*shop);
+}
+
 /// Weights look like a chance branch, but only the race draws controllable transitions by them.
 void warn_of_unused_weights(const Problem& problem, std::string_view controller) {
     const Net& net = *problem.modelled;
@@ -229,7 +238,7 @@ AnyController resolved_controller(const AnyController& controller, const LoadedM
     if (built_in == nullptr || *built_in != BuiltInController::automatic) return controller;
     if (options.controller.policy || options.controller.save_policy) return BuiltInController::tuned;
     if (options.controller.rule) return BuiltInController::rule;
-    const bool asks_for_mpc = options.search.depth || options.search.horizon || options.restart_clocks;
+    const bool asks_for_mpc = options.search.depth || options.search.horizon || options.restart_clocks || asks_for_net_usage(loaded, options);
     if (!asks_for_mpc && has_own_run(loaded, options)) return BuiltInController::tuned;
     return loaded.model.goal.kind == Goal::Kind::deadlock ? BuiltInController::race : BuiltInController::mpc;
 }
@@ -270,6 +279,10 @@ MadeController make_controller(const Problem& problem, const AnyController& cont
         return made;
     }
     const std::string name = controller_name(chosen);
+    if (name == "mpc" && controller_name(controller) == "auto" && asks_for_net_usage(*problem.loaded, options)) {
+        problem.warn("since --usage asks for firings and tokens, mpc runs the shop's net. Without it, or with "
+                     "--controller tuned, the shop runs faster and gives the use of its resources all the same");
+    }
     refuse_if(options.controller.max_risk && name != "plan" && name != "rollout", "max-risk",
               "needs --controller plan");
     if (name != "race" && name != "custom") warn_of_unused_weights(problem, name);

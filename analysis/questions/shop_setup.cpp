@@ -30,7 +30,8 @@ void add_shop_policy(const Problem& problem, BuiltInController controller, const
     }
     setup.report.name = controller_name(controller);
     if (const std::optional<DispatchRule> rule = find_dispatch_rule(setup.report.name)) {
-        setup.policies = rule_policies(setup.shop(), *rule);
+        setup.policies_for = [rule = *rule](const auto& plant) { return rule_policies(*plant->compiled, rule); };
+        setup.policies = setup.policies_for(setup.plant);
         const bool reads_dates = rule == DispatchRule::edd || rule == DispatchRule::mod;
         if (reads_dates && default_objective(*problem.shop) != Objective::tardiness)
             problem.warn(fmt::format("no order has a due date, so {} takes them as they are declared",
@@ -45,7 +46,10 @@ void add_shop_policy(const Problem& problem, BuiltInController controller, const
     }
     if (!options.controller.rule)
         throw InputError("--controller rule needs --rule, such as --rule \"2*work + queue_next\"");
-    setup.policies = formula_policies(setup.shop(), *options.controller.rule, problem.loaded->parameters);
+    setup.policies_for = [formula = *options.controller.rule, parameters = problem.loaded->parameters](const auto& plant) {
+        return formula_policies(*plant->compiled, formula, parameters);
+    };
+    setup.policies = setup.policies_for(setup.plant);
 }
 
 }  // namespace

@@ -12,6 +12,8 @@ struct ShopSetup {
     ShopPolicyFactory policies;
     ShopRunOptions run;
     ControllerReport report;
+    /// The same policy for the shop with more jobs at its end. Empty when that takes a new `set_up_shop`.
+    std::function<ShopPolicyFactory(const std::shared_ptr<const ShopPlant>&)> policies_for;
 
     [[nodiscard]] const CompiledShop& shop() const { return *plant->compiled; }
     /// With a policy of its own.

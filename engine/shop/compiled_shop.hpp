@@ -14,7 +14,7 @@ namespace tokenrace::core {
 /// More than any count of parts or executions.
 inline constexpr std::int64_t kUnlimited = std::int64_t{1} << 60;
 
-inline constexpr std::size_t kMaxShopOperations = 5'000'000;  ///< Over all routes.
+inline constexpr std::size_t kMaxShopOperations = 1'000'000;  ///< Over all routes.
 inline constexpr std::size_t kMaxShopUnits = 1'000'000;
 
 /// What is left to do at time 0. Resources, operations and jobs have their numbers in the `Shop`.

@@ -224,10 +224,32 @@ private:
         if (job.running != kNoShopIndex && (!job.remaining || job.running >= shop_.operations.size()))
             fail("says which operation is 'running', so it needs the work 'remaining' of it");
         if (job.done == 0 && !job.remaining) return;
+        if (job.remaining) check_running(job);
         if (job.is_endless || job.arrivals || is_in_task_[subject_.index])
             fail("has begun, so it cannot be endless, have arrivals or serve a task");
         if (job.release > 0)
             warn("begun", about("has begun before its release, so it does not wait for that"));
+    }
+
+    /// The operation that follows the first `done` of `route`, which has more than that.
+    static ShopIndex operation_after(const Route& route, std::int64_t done) {
+        if (route.kind == Route::Kind::operation) return route.operation;
+        auto part = route.parts.begin();
+        for (; operation_count(*part) <= done; ++part) done -= operation_count(*part);
+        return operation_after(*part, done);
+    }
+
+    void check_running(const ShopJob& job) {
+        if (job.executions == 0) return;
+        bool is_in_route = job.running == kNoShopIndex;
+        for_each_operation(job.route, [&](ShopIndex index) { is_in_route = is_in_route || index == job.running; });
+        if (!is_in_route) fail("is 'running' an operation that its route does not have");
+        const ShopIndex running = job.running != kNoShopIndex ? job.running : operation_after(job.route, job.done);
+        for (const auto [index, amount] : shop_.operations[running].needs) {
+            const ShopResource& resource = shop_.resources[index];
+            if ((taken_[index] += amount) > resource.count && resource.count > 0)
+                fail(fmt::format("has work 'remaining' on '{}', whose units are all taken by other jobs", resource.name));
+        }
     }
 
     void check_use(const ShopResource& resource) {
@@ -247,6 +269,7 @@ private:
     std::string_view noun_, name_;  // of the subject
     std::set<std::string> families_;
     std::vector<bool> is_needed_, is_in_task_;
+    std::map<ShopIndex, std::int64_t> taken_;  // by resource: units that work at time 0
     std::vector<ShopWarning> warnings_;
     std::map<std::string_view, Repeats> warned_;  // by kind
 };

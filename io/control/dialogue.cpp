@@ -2,70 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "engine/support/interrupt.hpp"
 #include "engine/support/spelling.hpp"
-#include "io/output/json.hpp"
 #include "io/text/strings.hpp"
 
 namespace tokenrace::core {
-namespace {
-
-/// The number of fewest decimals that stands for the same tick, so that a reported 1.6 comes back as 1.6.
-double shortest_decimal(const TimeScale& scale, Time time) {
-    const double exact = scale.units(time);
-    double power = 1;
-    for (int decimals = 0; decimals <= 15; ++decimals, power *= 10) {
-        const double rounded = std::round(exact * power) / power;
-        if (scale.ticks(rounded) == time) return rounded;
-    }
-    return exact;
-}
-
-constexpr std::string_view kLineExample = R"({"transition": "T1", "time": 2.5})";
-
-std::string one_line(const Json& json) {
-    return json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-/// An object of plain values, whose keys are known and come once.
-Json flat_object_in(std::string_view line) {
-    if (line.size() > kMaxControlLineBytes) {
-        throw InputError(fmt::format("it is longer than the limit of {} bytes", kMaxControlLineBytes));
-    }
-    const auto wrong_shape = [] {
-        return InputError(fmt::format("it must be one JSON object like {}", kLineExample));
-    };
-    if (trimmed(line).empty() || line.find('\0') != std::string_view::npos) throw wrong_shape();
-    std::vector<std::string> seen;
-    const auto check = [&](int depth, Json::parse_event_t event, const Json& parsed) {
-        using Event = Json::parse_event_t;
-        if (event == Event::array_start || (event == Event::object_start && depth > 0)) throw wrong_shape();
-        if (event != Event::key) return true;
-        const std::vector<std::string> known{"transition", "time", "format"};
-        const auto& key = parsed.get_ref<const std::string&>();
-        if (std::ranges::count(known, key) == 0) {
-            throw InputError(fmt::format("the key '{}' is unknown.{}", shortened(key),
-                                         did_you_mean(shortened(key), known)));
-        }
-        if (std::ranges::count(seen, key) > 0) throw InputError(fmt::format("the key '{}' comes twice", key));
-        seen.push_back(key);
-        return true;
-    };
-    try {
-        Json object = Json::parse(line, check);
-        if (!object.is_object()) throw wrong_shape();
-        return object;
-    } catch (const Json::parse_error& error) {
-        throw InputError(
-            fmt::format("it is not JSON from byte {} on; it must be like {}", error.byte, kLineExample));
-    } catch (const Json::out_of_range&) {
-        throw InputError("it holds a number that is too large");
-    }
-}
-
-}  // namespace
 
 ControlDialogue::ControlDialogue(const Net& net, const ControllerFactory& controller, Memory memory,
                                  std::uint64_t seed)
@@ -96,18 +37,14 @@ std::string ControlDialogue::answer(std::string_view line) {
     } catch (const Interrupted&) {
         throw;
     } catch (const Error& error) {
-        return one_line({{"format", kResultFormat},
-                         {"status", "error"},
-                         {"error", fmt::format("line {}: {}", lines_, error.what())}});
+        return refusal_line(lines_, error.what());
     }
     return advice();
 }
 
 Firing ControlDialogue::firing_in(std::string_view line) const {
-    const Json object = flat_object_in(line);
-    if (object.value("format", Json(kResultFormat)) != kResultFormat) {
-        throw InputError(fmt::format("'format' must be {}, if it is given", kResultFormat));
-    }
+    static const LineForm form{{"transition", "time", "format"}, R"({"transition": "T1", "time": 2.5})"};
+    const Json object = object_in_line(line, form);
     const Json name = object.value("transition", Json());
     const Json time = object.value("time", Json());
     if (!name.is_string()) throw InputError("it needs 'transition', a name in quotes");

@@ -5,11 +5,10 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "io/control/lines.hpp"
 #include "sim/live_run.hpp"
 
 namespace tokenrace::core {
-
-inline constexpr std::size_t kMaxControlLineBytes = std::size_t{1} << 20;
 
 /// Replies are one JSON object each, without a line end.
 class ControlDialogue {

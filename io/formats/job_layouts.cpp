@@ -6,7 +6,7 @@
 #include <cmath>
 #include <set>
 
-#include "engine/support/limits.hpp"
+#include "engine/shop/compiled_shop.hpp"
 #include "io/text/strings.hpp"
 #include "tokenrace/error.hpp"
 
@@ -95,9 +95,9 @@ InstanceLines chosen_instance(const Source& source, Parameters& overrides, JobIn
         if (is_wanted) chosen.header = *header;
         std::optional<NumberLine> line;
         for (std::size_t words = 0; (line = reader.next()) && !NumberLines::is_taillard_title(*line);) {
-            if ((words += line->words.size()) > 4 * kMaxTransitions) {
+            if ((words += line->words.size()) > 4 * kMaxShopOperations) {
                 source.fail(line->line,
-                            fmt::format("the shop passes the limit of {} transitions", kMaxTransitions));
+                            fmt::format("the shop passes the limit of {} operations", kMaxShopOperations));
             }
             if (is_wanted) chosen.add(std::move(*line));
         }

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "engine/shop/compiled_shop.hpp"
 #include "engine/support/limits.hpp"
 #include "io/text/strings.hpp"
 
@@ -127,8 +128,8 @@ std::vector<JobSteps> JobTable::read_machine_rows() {
 }
 
 MachineOption JobTable::counted(const MachineOption& option) {
-    if (++options_ > kMaxTransitions / 2) {
-        source_->fail(line_, fmt::format("the shop passes the limit of {} transitions", kMaxTransitions));
+    if (++options_ > kMaxShopOperations) {
+        source_->fail(line_, fmt::format("the shop passes the limit of {} operations", kMaxShopOperations));
     }
     return option;
 }

@@ -215,7 +215,7 @@ std::vector<CommandSpec> described_commands() {
          {"tokenrace convert scenarios/models/spn2.toml /tmp/spn2.pnml --set k=10",
           "tokenrace convert scenarios/models/spn1.toml /tmp/spn1.dot"}},
         {"control",
-         "Advise a running plant: read its firings and answer with decisions, as JSON lines",
+         "Advise a running plant: read what happens and answer with what to start, as JSON lines",
          {model},
          bind_control,
          {"echo '{\"transition\": \"T1\", \"time\": 1}' | tokenrace control scenarios/models/spn1.toml "

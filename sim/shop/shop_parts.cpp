@@ -249,6 +249,7 @@ void ShopRun::start_way(ShopIndex way, ShopIndex index, bool is_given) {
     state_.queues[of.queue].alarm = 0;
     part.way = way;
     if (of.operation == kNoShopIndex) {
+        tell(Event::fork, index);
         if (place != kNoShopIndex) free_place(place);
         move_to(index, of.next);
     } else {

@@ -309,7 +309,7 @@ void ShopRun::check_limits() {
     if (state_.outcome) return;
     if (state_.firings >= options_.max_firings) {
         state_.outcome = Outcome::cut_off;
-    } else if (state_.started == state_.started_at_check && state_.timers.first_due() > now() &&
+    } else if (state_.started == state_.started_at_check && !options_.is_told && state_.timers.first_due() > now() &&
                plant_->awake.first(state_.bits.data()) == kNoShopIndex) {
         // Failures and shifts may go on for ever around work that cannot, or a policy that will not.
         const bool is_idle = state_.under_way == 0 && !has_news_to_come();
@@ -341,6 +341,13 @@ void ShopRun::advance_to(Time until) {
         while (step(until)) {
         }
     }
+}
+
+void ShopRun::tell_time(Time time) {
+    assert(options_.is_told && time >= now());
+    while (!state_.outcome && happen<false>(time)) {
+    }
+    state_.now = time;
 }
 
 bool ShopRun::to_decision() {

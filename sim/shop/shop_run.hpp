@@ -33,6 +33,7 @@ public:
         release,  ///< Its part is about to let go of it.
         failure,
         repair,
+        fork,  ///< Of a part, for which a way that only leads to a fork has been chosen.
     };
 
     ShopObserver() = default;
@@ -138,7 +139,9 @@ public:
     /// Of `way`, which can start, on the unit that it would get.
     [[nodiscard]] Time mean_setup(ShopIndex way) const;
 
-    // In a run that is told. Each takes effect now.
+    // In a run that is told. Each but the first takes effect now.
+    /// Lets what goes by the clock happen, and nothing start.
+    void tell_time(Time time);
     void tell_finish(ShopIndex part);
     void tell_failure(ShopIndex unit);
     void tell_repair(ShopIndex unit);
