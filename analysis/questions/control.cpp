@@ -9,8 +9,10 @@
 namespace tokenrace::core {
 namespace {
 
-LiveShop live_shop(const Problem& problem, const AnyController& controller, const SimulationOptions& options) {
-    const auto make = [=, first = set_up_shop(problem, controller, options)](const std::shared_ptr<const Shop>& shop, ShopRunOptions run) {
+LiveShop live_shop(const Problem& problem, const AnyController& controller,
+                   const SimulationOptions& options) {
+    const auto make = [=, first = set_up_shop(problem, controller, options)](
+                          const std::shared_ptr<const Shop>& shop, ShopRunOptions run) {
         ShopSetup setup = first;
         if (shop != problem.shop && first.policies_for) {
             setup.plant = std::make_shared<const ShopPlant>(std::make_shared<const CompiledShop>(shop));
@@ -42,7 +44,8 @@ std::optional<std::string> opening_transition(const Plant& plant, const Json& st
         const ShopEvent& event = layout.events[t];
         const auto is_there = [&](const Arc& arc) { return model.places[arc.place].tokens >= arc.weight; };
         if (!event.begins_execution || !std::ranges::all_of(model.transitions[t].inputs, is_there)) continue;
-        if (!starts.empty() && event.hold != kNoShopIndex && starts[0]["job"] == layout.shop.jobs[event.job].name &&
+        if (!starts.empty() && event.hold != kNoShopIndex &&
+            starts[0]["job"] == layout.shop.jobs[event.job].name &&
             starts[0]["operation"] == layout.shop.operations[layout.holds[event.hold].operation].name)
             return model.transitions[t].name;
         if (!found) found = model.transitions[t].name;
@@ -53,7 +56,9 @@ std::optional<std::string> opening_transition(const Plant& plant, const Json& st
 }  // namespace
 
 ControlSession::ControlSession(const Request& request, Session& session)
-    : settings_(request.settings()), plant_(plant_of(request, settings_.load, session)), listener_(session.relay()) {
+    : settings_(request.settings()),
+      plant_(plant_of(request, settings_.load, session)),
+      listener_(session.relay()) {
     const SimulationOptions& options = settings_.simulation;
     if (form_for(settings_.controller, *plant_.loaded(), options) == Problem::Form::net) {
         speak_of_net(settings_.controller);
@@ -63,7 +68,8 @@ ControlSession::ControlSession(const Request& request, Session& session)
     const Problem problem = controlled_problem(plant_, settings_.controller, options, listener_);
     Json reply = of_shop_.emplace(live_shop(problem, settings_.controller, options)).opening();
     const std::string name = controller_name(settings_.controller);
-    if (const auto transition = name == "auto" || name == "rollout" ? opening_transition(plant_, reply["start"]) : std::nullopt) {
+    if (const auto transition =
+            name == "auto" || name == "rollout" ? opening_transition(plant_, reply["start"]) : std::nullopt) {
         reply.update({{"status", "fire"}, {"transition", *transition}, {"due", 0.0}});
         may_turn_to_net_ = true;
     }
@@ -84,10 +90,13 @@ std::string ControlSession::answer(std::string_view line) {
             may_turn_to_net_ = false;
         } else if (line.find("\"transition\"") != std::string_view::npos) {
             may_turn_to_net_ = false;
-            speak_of_net(controller_name(settings_.controller) == "auto" ? BuiltInController::mpc : settings_.controller);
+            speak_of_net(controller_name(settings_.controller) == "auto" ? BuiltInController::mpc
+                                                                         : settings_.controller);
         }
     }
-    return of_net_ ? of_net_->answer(line) : of_shop_.value().answer(line);  // NOLINT(bugprone-unchecked-optional-access): one of the two is set
+    return of_net_ ? of_net_->answer(line)
+                   : of_shop_.value().answer(
+                         line);  // NOLINT(bugprone-unchecked-optional-access): one of the two is set
 }
 
 }  // namespace tokenrace::core

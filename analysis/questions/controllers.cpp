@@ -169,7 +169,8 @@ bool has_own_run(const LoadedModel& loaded, const SimulationOptions& options) {
     return loaded.described_shop && !loaded.is_net_changed && options.scenario != Scenario::robust;
 }
 
-/// `--usage` gives the firings and tokens of a net, so it keeps a shop that is no more than its net on that net.
+/// `--usage` gives the firings and tokens of a net, so it keeps a shop that is no more than its net on that
+/// net.
 bool asks_for_net_usage(const LoadedModel& loaded, const SimulationOptions& options) {
     const Shop* shop = loaded.described_shop.get();
     return options.usage && shop != nullptr && !options.objective && !options.controller.tuning_budget &&
@@ -238,7 +239,8 @@ AnyController resolved_controller(const AnyController& controller, const LoadedM
     if (built_in == nullptr || *built_in != BuiltInController::automatic) return controller;
     if (options.controller.policy || options.controller.save_policy) return BuiltInController::tuned;
     if (options.controller.rule) return BuiltInController::rule;
-    const bool asks_for_mpc = options.search.depth || options.search.horizon || options.restart_clocks || asks_for_net_usage(loaded, options);
+    const bool asks_for_mpc = options.search.depth || options.search.horizon || options.restart_clocks ||
+                              asks_for_net_usage(loaded, options);
     if (!asks_for_mpc && has_own_run(loaded, options)) return BuiltInController::tuned;
     return loaded.model.goal.kind == Goal::Kind::deadlock ? BuiltInController::race : BuiltInController::mpc;
 }
@@ -279,9 +281,11 @@ MadeController make_controller(const Problem& problem, const AnyController& cont
         return made;
     }
     const std::string name = controller_name(chosen);
-    if (name == "mpc" && controller_name(controller) == "auto" && asks_for_net_usage(*problem.loaded, options)) {
-        problem.warn("since --usage asks for firings and tokens, mpc runs the shop's net. Without it, or with "
-                     "--controller tuned, the shop runs faster and gives the use of its resources all the same");
+    if (name == "mpc" && controller_name(controller) == "auto" &&
+        asks_for_net_usage(*problem.loaded, options)) {
+        problem.warn(
+            "since --usage asks for firings and tokens, mpc runs the shop's net. Without it, or with "
+            "--controller tuned, the shop runs faster and gives the use of its resources all the same");
     }
     refuse_if(options.controller.max_risk && name != "plan" && name != "rollout", "max-risk",
               "needs --controller plan");

@@ -30,7 +30,9 @@ void add_shop_policy(const Problem& problem, BuiltInController controller, const
     }
     setup.report.name = controller_name(controller);
     if (const std::optional<DispatchRule> rule = find_dispatch_rule(setup.report.name)) {
-        setup.policies_for = [rule = *rule](const auto& plant) { return rule_policies(*plant->compiled, rule); };
+        setup.policies_for = [rule = *rule](const auto& plant) {
+            return rule_policies(*plant->compiled, rule);
+        };
         setup.policies = setup.policies_for(setup.plant);
         const bool reads_dates = rule == DispatchRule::edd || rule == DispatchRule::mod;
         if (reads_dates && default_objective(*problem.shop) != Objective::tardiness)
@@ -46,7 +48,8 @@ void add_shop_policy(const Problem& problem, BuiltInController controller, const
     }
     if (!options.controller.rule)
         throw InputError("--controller rule needs --rule, such as --rule \"2*work + queue_next\"");
-    setup.policies_for = [formula = *options.controller.rule, parameters = problem.loaded->parameters](const auto& plant) {
+    setup.policies_for = [formula = *options.controller.rule,
+                          parameters = problem.loaded->parameters](const auto& plant) {
         return formula_policies(*plant->compiled, formula, parameters);
     };
     setup.policies = setup.policies_for(setup.plant);

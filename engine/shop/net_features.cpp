@@ -80,7 +80,9 @@ std::optional<std::string> feature_beyond_net(const Shop& shop) {
 
 Shop plain_shop(Shop shop) {
     if (const std::optional<std::string> feature = feature_beyond_net(shop))
-        throw InputError(fmt::format("this needs the shop's net, which cannot hold {}. tuned and the dispatching rules run any shop", *feature));
+        throw InputError(fmt::format(
+            "this needs the shop's net, which cannot hold {}. tuned and the dispatching rules run any shop",
+            *feature));
     const std::vector<std::optional<Route>> routes = open_routes(shop);
     for (ShopIndex index = 0; index < shop.jobs.size(); ++index) {
         ShopJob& job = shop.jobs[index];

@@ -242,13 +242,16 @@ private:
     void check_running(const ShopJob& job) {
         if (job.executions == 0) return;
         bool is_in_route = job.running == kNoShopIndex;
-        for_each_operation(job.route, [&](ShopIndex index) { is_in_route = is_in_route || index == job.running; });
+        for_each_operation(job.route,
+                           [&](ShopIndex index) { is_in_route = is_in_route || index == job.running; });
         if (!is_in_route) fail("is 'running' an operation that its route does not have");
-        const ShopIndex running = job.running != kNoShopIndex ? job.running : operation_after(job.route, job.done);
+        const ShopIndex running =
+            job.running != kNoShopIndex ? job.running : operation_after(job.route, job.done);
         for (const auto [index, amount] : shop_.operations[running].needs) {
             const ShopResource& resource = shop_.resources[index];
             if ((taken_[index] += amount) > resource.count && resource.count > 0)
-                fail(fmt::format("has work 'remaining' on '{}', whose units are all taken by other jobs", resource.name));
+                fail(fmt::format("has work 'remaining' on '{}', whose units are all taken by other jobs",
+                                 resource.name));
         }
     }
 

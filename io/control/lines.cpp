@@ -61,7 +61,9 @@ Json object_in_line(std::string_view line, const LineForm& form) {
 }
 
 std::string refusal_line(std::uint64_t number, std::string_view cause) {
-    return one_line({{"format", kResultFormat}, {"status", "error"}, {"error", fmt::format("line {}: {}", number, cause)}});
+    return one_line({{"format", kResultFormat},
+                     {"status", "error"},
+                     {"error", fmt::format("line {}: {}", number, cause)}});
 }
 
 }  // namespace tokenrace::core

@@ -46,9 +46,9 @@ private:
         const toml::node* node = file_.root().get(key);
         if (node == nullptr) return {};
         const toml::table& table = file_.table(*node, fmt::format("'{}'", key));
-        if (const std::size_t most = key == "operations" || key == "jobs" ? kMaxShopOperations : kMaxPlaces; table.size() > most) {
-            file_.fail(*node,
-                       fmt::format("the shop has {} {}; the limit is {}", table.size(), key, most));
+        if (const std::size_t most = key == "operations" || key == "jobs" ? kMaxShopOperations : kMaxPlaces;
+            table.size() > most) {
+            file_.fail(*node, fmt::format("the shop has {} {}; the limit is {}", table.size(), key, most));
         }
         if (const toml::node* nameless = table.get(""))
             file_.fail(*nameless, fmt::format("one of the {} has no name", key));

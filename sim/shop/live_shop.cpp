@@ -27,7 +27,8 @@ public:
 
 bool holds_unit(const ShopRun& run, const ShopPart& part, UnitId wanted) {
     ShopIndex unit = part.first_unit;
-    while (unit != kNoShopIndex && unit_id(run.shop(), unit) != wanted) unit = run.state().units[unit].next_held;
+    while (unit != kNoShopIndex && unit_id(run.shop(), unit) != wanted)
+        unit = run.state().units[unit].next_held;
     return unit != kNoShopIndex;
 }
 
@@ -41,7 +42,9 @@ LiveShop::LiveShop(const std::shared_ptr<const Shop>& shop, Maker make, std::uin
 bool LiveShop::apply(ShopRun& run, const Fact& fact) {
     using enum Fact::Kind;
     run.tell_time(run.scale().ticks(fact.time));
-    const auto unit = [&] { return run.shop().resources[fact.index].first_unit + static_cast<ShopIndex>(fact.number); };
+    const auto unit = [&] {
+        return run.shop().resources[fact.index].first_unit + static_cast<ShopIndex>(fact.number);
+    };
     if (fact.kind == start && !run.can_start(fact.index)) return false;
     if (fact.kind == start) run.choose(fact.index);
     if (fact.kind == fail) run.tell_failure(unit());
@@ -65,14 +68,20 @@ void LiveShop::take(const Fact& fact) {
 void LiveShop::require_open(double time) const {
     constexpr Time kMostWeeks = 10'000;
     const Time ticks = run_.scale().ticks(time);
-    if (ticks < run_.now()) throw InputError(fmt::format("its time is before {}, that of the last", run_.scale().units(run_.now())));
-    const double weeks = (time - run_.scale().units(run_.now())) * static_cast<double>(shop().unit.value_or(TimeUnit::second)) / (7 * 86'400);
-    if (ticks >= kBeyondRuns / 2 || (!shop().shifts.empty() && weeks > kMostWeeks)) throw InputError("its time is too far ahead");
+    if (ticks < run_.now())
+        throw InputError(
+            fmt::format("its time is before {}, that of the last", run_.scale().units(run_.now())));
+    const double weeks = (time - run_.scale().units(run_.now())) *
+                         static_cast<double>(shop().unit.value_or(TimeUnit::second)) / (7 * 86'400);
+    if (ticks >= kBeyondRuns / 2 || (!shop().shifts.empty() && weeks > kMostWeeks))
+        throw InputError("its time is too far ahead");
 }
 
 ShopRun LiveShop::at(double time) const {
     require_open(time);
-    if (run_.outcome()) throw InputError(run_.outcome() == Outcome::reached ? "all the work is done" : "the shop cannot go on");
+    if (run_.outcome())
+        throw InputError(run_.outcome() == Outcome::reached ? "all the work is done"
+                                                            : "the shop cannot go on");
     ShopRun later = run_;
     later.tell_time(later.scale().ticks(time));
     return later;
@@ -80,9 +89,11 @@ ShopRun LiveShop::at(double time) const {
 
 bool LiveShop::matches(const Pattern& pattern, ShopIndex way) const {
     const CompiledShop& compiled = run_.shop();
-    return compiled.ways[way].operation != kNoShopIndex && (!pattern.job || compiled.ways[way].job == *pattern.job) &&
+    return compiled.ways[way].operation != kNoShopIndex &&
+           (!pattern.job || compiled.ways[way].job == *pattern.job) &&
            (!pattern.operation || compiled.operation_name(way) == *pattern.operation) &&
-           (!pattern.resource || std::ranges::count(compiled.needs(way), *pattern.resource, &ResourceNeed::resource) > 0);
+           (!pattern.resource ||
+            std::ranges::count(compiled.needs(way), *pattern.resource, &ResourceNeed::resource) > 0);
 }
 
 void LiveShop::pass(double time) {
@@ -95,12 +106,16 @@ void LiveShop::finish(double time, const Pattern& pattern) {
     const ShopPart* found = nullptr;
     for (const ShopPart& part : later.state().parts) {
         if (!part.is_under_way() || !matches(pattern, part.way)) continue;
-        if (pattern.resource && pattern.unit && !holds_unit(later, part, {*pattern.resource, *pattern.unit})) continue;
+        if (pattern.resource && pattern.unit && !holds_unit(later, part, {*pattern.resource, *pattern.unit}))
+            continue;
         if (found != nullptr && found->way != part.way) {
-            throw InputError(fmt::format("it could mean {} or {}; add the 'job', the 'operation' or the 'resource'",
-                                         later.choice_name(found->way), later.choice_name(part.way)));
+            throw InputError(
+                fmt::format("it could mean {} or {}; add the 'job', the 'operation' or the 'resource'",
+                            later.choice_name(found->way), later.choice_name(part.way)));
         }
-        if (found == nullptr || std::pair(part.since, part.execution) < std::pair(found->since, found->execution)) found = &part;
+        if (found == nullptr ||
+            std::pair(part.since, part.execution) < std::pair(found->since, found->execution))
+            found = &part;
     }
     if (found == nullptr) throw InputError("no such operation is under way");
     take({Fact::Kind::finish, time, found->way, found->execution});
@@ -110,13 +125,15 @@ void LiveShop::fail(double time, UnitId unit) {
     const CompiledShop::Resource& resource = run_.shop().resources[unit.resource];
     if (static_cast<ShopIndex>(unit.number) >= resource.units) throw InputError("that unit is never in use");
     if (resource.is_crew) throw InputError("a crew cannot fail");
-    if (at(time).state().units[resource.first_unit + unit.number].is_down) throw InputError("that unit is down already");
+    if (at(time).state().units[resource.first_unit + unit.number].is_down)
+        throw InputError("that unit is down already");
     take({Fact::Kind::fail, time, unit.resource, unit.number});
 }
 
 void LiveShop::repair(double time, UnitId unit) {
     const CompiledShop::Resource& resource = run_.shop().resources[unit.resource];
-    if (static_cast<ShopIndex>(unit.number) >= resource.units || !at(time).state().units[resource.first_unit + unit.number].is_down)
+    if (static_cast<ShopIndex>(unit.number) >= resource.units ||
+        !at(time).state().units[resource.first_unit + unit.number].is_down)
         throw InputError("that unit is not down");
     take({Fact::Kind::repair, time, unit.resource, unit.number});
 }
@@ -153,7 +170,8 @@ void LiveShop::start(double time, const Pattern& pattern) {
         }
         run.tell_time(run.scale().ticks(time));
         const std::span<const Choice> choices = run.choices();
-        const auto way = std::ranges::find_if(choices, [&](Choice choice) { return matches(pattern, choice); });
+        const auto way =
+            std::ranges::find_if(choices, [&](Choice choice) { return matches(pattern, choice); });
         if (way == choices.end()) return false;
         const Fact fact{Fact::Kind::start, time, *way};
         for (const std::size_t i : undone) facts_[i].kind = Fact::Kind::pass;
@@ -168,7 +186,8 @@ void LiveShop::start(double time, const Pattern& pattern) {
     for (const std::size_t i : advised_) {
         bool is_rival = false;
         for (ShopIndex way = job.first_way; way < job.end_way; ++way) {
-            for (const ResourceNeed need : matches(pattern, way) ? compiled.needs(way) : std::span<const ResourceNeed>())
+            for (const ResourceNeed need :
+                 matches(pattern, way) ? compiled.needs(way) : std::span<const ResourceNeed>())
                 is_rival = is_rival || matches({.resource = need.resource}, facts_[i].index);
         }
         if (matches({.job = pattern.job}, facts_[i].index)) {
@@ -181,7 +200,8 @@ void LiveShop::start(double time, const Pattern& pattern) {
         if (!undone.empty() && attempt(undone)) return;
         if (rivals.empty()) break;
     }
-    throw InputError("no such operation can start: its part is not there, or what it needs is taken, down or off shift");
+    throw InputError(
+        "no such operation can start: its part is not there, or what it needs is taken, down or off shift");
 }
 
 std::vector<LiveShop::Start> LiveShop::advise() {
@@ -192,19 +212,22 @@ std::vector<LiveShop::Start> LiveShop::advise() {
     run.set_observer(nullptr);
     run_ = std::move(run);
     const double time = facts_.empty() ? 0 : facts_.back().time;
-    if (!taker.starts.empty() && (facts_.empty() || facts_.back().kind != Fact::Kind::start)) advised_.clear();
+    if (!taker.starts.empty() && (facts_.empty() || facts_.back().kind != Fact::Kind::start))
+        advised_.clear();
     for (const Start& start : taker.starts) {
         advised_.push_back(facts_.size());
         facts_.push_back({Fact::Kind::start, time, start.way});
     }
-    std::erase_if(taker.starts, [&](const Start& start) { return run_.shop().ways[start.way].operation == kNoShopIndex; });
+    std::erase_if(taker.starts,
+                  [&](const Start& start) { return run_.shop().ways[start.way].operation == kNoShopIndex; });
     return std::move(taker.starts);
 }
 
 std::optional<double> LiveShop::next_time() const {
     constexpr int kMostInstants = 1000;
     ShopRun later = run_;
-    for (int left = kMostInstants; left > 0 && !later.outcome() && later.state().timers.first_due() < kBeyondRuns; --left) {
+    for (int left = kMostInstants;
+         left > 0 && !later.outcome() && later.state().timers.first_due() < kBeyondRuns; --left) {
         later.tell_time(later.state().timers.first_due());
         if (!later.choices().empty()) return later.scale().units(later.now());
     }

@@ -52,7 +52,7 @@ private:
         enum class Kind : std::uint8_t { pass, start, finish, fail, repair, arrive };
         Kind kind = Kind::pass;
         double time = 0;
-        ShopIndex index = 0;  // a way, a resource or a job
+        ShopIndex index = 0;      // a way, a resource or a job
         std::int64_t number = 0;  // an execution or a unit
     };
 

@@ -120,7 +120,8 @@ bool ShopRun::may_wait() const {
 bool ShopRun::can_recover(ShopIndex index) const {
     const ShopUnit& unit = state_.units[index];
     const ShopIndex resource = shop_->resource_of[index];
-    if (unit.is_down && unit.clock.length >= kBeyondRuns && !options_.is_told) return false;  // it has no repair time
+    if (unit.is_down && unit.clock.length >= kBeyondRuns && !options_.is_told)
+        return false;  // it has no repair time
     const ShopIndex crew = unit.is_down                   ? plant_->queues[resource].crew
                            : unit.partner != kNoShopIndex ? resource
                                                           : kNoShopIndex;

@@ -309,8 +309,8 @@ void ShopRun::check_limits() {
     if (state_.outcome) return;
     if (state_.firings >= options_.max_firings) {
         state_.outcome = Outcome::cut_off;
-    } else if (state_.started == state_.started_at_check && !options_.is_told && state_.timers.first_due() > now() &&
-               plant_->awake.first(state_.bits.data()) == kNoShopIndex) {
+    } else if (state_.started == state_.started_at_check && !options_.is_told &&
+               state_.timers.first_due() > now() && plant_->awake.first(state_.bits.data()) == kNoShopIndex) {
         // Failures and shifts may go on for ever around work that cannot, or a policy that will not.
         const bool is_idle = state_.under_way == 0 && !has_news_to_come();
         if ((is_idle || !has_prospect()) && !force_start() && !has_prospect())

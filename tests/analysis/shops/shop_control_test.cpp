@@ -34,8 +34,11 @@ public:
         reply = Json::parse(control_->answer(line));  // NOLINT(bugprone-unchecked-optional-access)
         std::string starts;
         for (const Json& start : reply.value("start", Json::array()))
-            starts += fmt::format("{}.{}@{} ", start["job"].get<std::string>(), start["operation"].get<std::string>(), start["resources"][0].get<std::string>());
-        return starts.empty() ? reply.value("error", reply["status"].get<std::string>()) : starts.substr(0, starts.size() - 1);
+            starts +=
+                fmt::format("{}.{}@{} ", start["job"].get<std::string>(),
+                            start["operation"].get<std::string>(), start["resources"][0].get<std::string>());
+        return starts.empty() ? reply.value("error", reply["status"].get<std::string>())
+                              : starts.substr(0, starts.size() - 1);
     }
 
     Json reply;
@@ -59,37 +62,41 @@ TEST_CASE("control hears of ends, failures, repairs and orders") {
     CHECK(talk.say(R"({"event": "end", "job": "rush", "time": 15, "more": true})") == "wait");
     CHECK(talk.say(R"({"event": "repair", "resource": "mill#1", "time": 15})") == "rush.drill@mill#1");
     CHECK(talk.reply["next"] == 30);
-    CHECK(talk.say(R"({"event": "end", "job": "b", "operation": "drill", "time": 31})") == "a.cut@saw c.drill@mill#2");
-    for (const std::string job : {"rush", "c", "a"}) talk.say(R"({"event": "end", "time": 33, "job": ")" + job + "\"}");
+    CHECK(talk.say(R"({"event": "end", "job": "b", "operation": "drill", "time": 31})") ==
+          "a.cut@saw c.drill@mill#2");
+    for (const std::string job : {"rush", "c", "a"})
+        talk.say(R"({"event": "end", "time": 33, "job": ")" + job + "\"}");
     CHECK(talk.say(R"({"event": "end", "job": "a", "time": 40})") == "reached");
-    CHECK(talk.say(R"({"event": "arrive", "job": "d", "route": "drill", "executions": 2, "time": 41})") == "d.drill@mill#1 d.drill@mill#2");
+    CHECK(talk.say(R"({"event": "arrive", "job": "d", "route": "drill", "executions": 2, "time": 41})") ==
+          "d.drill@mill#1 d.drill@mill#2");
 }
 
 TEST_CASE("the shop may start something else than it was told") {
     Talk talk(kSawAndMills);
     CHECK(talk.say(R"({"event": "clock", "time": 6})") == "b.cut@saw");
     CHECK(talk.say(R"({"event": "start", "job": "a", "time": 6.1})") == "wait");
-    CHECK_THAT(talk.say(R"({"event": "end", "job": "b", "time": 9})"), mentions("no such operation is under way"));
+    CHECK_THAT(talk.say(R"({"event": "end", "job": "b", "time": 9})"),
+               mentions("no such operation is under way"));
     CHECK(talk.say(R"({"event": "end", "job": "a", "time": 9})") == "b.cut@saw a.drill@mill#1");
 }
 
 TEST_CASE("a line that a shop's control refuses changes nothing") {
     Talk talk(kSawAndMills);
     talk.say(R"({"event": "clock", "time": 6})");
-    for (const auto& [line, cause] : Options{
-             {"nonsense", "not JSON"},
-             {R"({"event": "explode", "time": 7})", "one of end, fail"},
-             {R"({"event": "end", "job": "b", "time": 5})", "before 6"},
-             {R"({"event": "end", "job": "b", "time": 1e300})", "too far ahead"},
-             {R"({"event": "end", "job": "bb", "time": 90})", "'bb' is not a job"},
-             {R"({"event": "end", "job": "b", "time": "soon"})", "or a date"},
-             {R"({"event": "fail", "resource": "mill", "time": 90})", "the unit's number"},
-             {R"({"event": "fail", "resource": "mill#3", "time": 90})", "has a count of 2"},
-             {R"({"event": "repair", "resource": "saw", "time": 90})", "is not down"},
-             {R"({"event": "start", "job": "c", "time": 90})", "no such operation can start"},
-             {R"({"event": "arrive", "job": "a", "like": "b", "time": 90})", "declared twice"},
-             {R"({"event": "arrive", "job": "z", "route": "paint", "time": 90})", "not an operation"},
-             {R"({"event": "clock", "job": "a", "time": 90})", "does not belong"}})
+    for (const auto& [line, cause] :
+         Options{{"nonsense", "not JSON"},
+                 {R"({"event": "explode", "time": 7})", "one of end, fail"},
+                 {R"({"event": "end", "job": "b", "time": 5})", "before 6"},
+                 {R"({"event": "end", "job": "b", "time": 1e300})", "too far ahead"},
+                 {R"({"event": "end", "job": "bb", "time": 90})", "'bb' is not a job"},
+                 {R"({"event": "end", "job": "b", "time": "soon"})", "or a date"},
+                 {R"({"event": "fail", "resource": "mill", "time": 90})", "the unit's number"},
+                 {R"({"event": "fail", "resource": "mill#3", "time": 90})", "has a count of 2"},
+                 {R"({"event": "repair", "resource": "saw", "time": 90})", "is not down"},
+                 {R"({"event": "start", "job": "c", "time": 90})", "no such operation can start"},
+                 {R"({"event": "arrive", "job": "a", "like": "b", "time": 90})", "declared twice"},
+                 {R"({"event": "arrive", "job": "z", "route": "paint", "time": 90})", "not an operation"},
+                 {R"({"event": "clock", "job": "a", "time": 90})", "does not belong"}})
         CHECK_THAT(talk.say(line), mentions(cause));
     CHECK(talk.say(R"({"event": "end", "job": "b", "time": 9})") == "a.cut@saw b.drill@mill#1");
 }
@@ -112,7 +119,8 @@ TEST_CASE("told what happens in a simulated run, a live shop starts what that ru
         for (ShopJob& job : shop.jobs) job = {job.name, job.route, 1, {}, 1, job.release, job.due};
         shop.tasks.clear();
         for (ShopResource& resource : shop.resources) {
-            if (resource.reliability.can_fail()) resource.reliability = {exponential_time(30), exponential_time(3)};
+            if (resource.reliability.can_fail())
+                resource.reliability = {exponential_time(30), exponential_time(3)};
             resource.down = 0;
         }
         const auto rule = static_cast<DispatchRule>(seed % kDispatchRuleNames.size());
@@ -120,13 +128,18 @@ TEST_CASE("told what happens in a simulated run, a live shop starts what that ru
         const ShopTrace trace = trace_run(run, seed, 0);
         if (run.outcome() != Outcome::reached) continue;
 
-        LiveShop live(std::make_shared<const Shop>(shop), [&](const auto& of, const ShopRunOptions& options) { return run_under(*of, rule, options); }, 1);
+        LiveShop live(
+            std::make_shared<const Shop>(shop),
+            [&](const auto& of, const ShopRunOptions& options) { return run_under(*of, rule, options); }, 1);
         std::multimap<double, std::function<void(double)>> events;
         for (const ShopTrace::Operation& done : trace.operations)
-            events.emplace(done.end, [&](double time) { live.finish(time, {done.job, shop.operations[done.operation].name}); });
+            events.emplace(done.end, [&](double time) {
+                live.finish(time, {done.job, shop.operations[done.operation].name});
+            });
         for (const ShopTrace::Outage& outage : trace.outages) {
             events.emplace(outage.from, [&](double time) { live.fail(time, outage.unit); });
-            if (outage.to < run.scale().units(run.now())) events.emplace(outage.to, [&](double time) { live.repair(time, outage.unit); });
+            if (outage.to < run.scale().units(run.now()))
+                events.emplace(outage.to, [&](double time) { live.repair(time, outage.unit); });
         }
         std::size_t started = 0;
         const auto advise = [&] {
