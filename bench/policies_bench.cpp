@@ -114,6 +114,7 @@ void close_gap() {
                                               {{{"controller", "optimal"}},
                                                race,
                                                {{"controller", "mpc"}},
+                                               {{"controller", "tuned"}},
                                                {{"controller", "plan"}, {"durations", "mean"}}},
                                               100'000);
     fmt::print("rollout closes {:.0f}% of the gap from the race to optimal\n",

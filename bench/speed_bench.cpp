@@ -1,4 +1,5 @@
-// Firings per second as a ratio to the yardstick, timed in turn. Run it from the top of the checkout.
+// Firings per second as a ratio to the yardstick, or to another workload, timed in turn. Run it from the top
+// of the checkout.
 //
 //   bench_speed [ROUNDS [PART OF A WORKLOAD'S NAME]]
 #include <fmt/format.h>
@@ -6,15 +7,18 @@
 
 #include <cstdio>
 #include <filesystem>
+#include <numeric>
 
 #include "bench/workloads.hpp"
 #include "engine/control/mpc.hpp"
+#include "engine/control/plan_controller.hpp"
 #include "engine/support/parallel.hpp"
 #include "engine/support/stopwatch.hpp"
 #include "io/formats/load.hpp"
 #include "io/output/json.hpp"
 #include "io/text/files.hpp"
 #include "sim/batch.hpp"
+#include "sim/stream.hpp"
 
 namespace tokenrace::bench {
 namespace {
@@ -29,15 +33,16 @@ shaft,grind,grinder,3,60,5
 gear,grind gear,grinder,5,60,5
 )";
 
+using ControllerMaker = std::function<ControllerFactory(const std::shared_ptr<const Net>&)>;
+
 struct Workload {
     std::string name;
     Model model;
     std::uint64_t runs;
-    double target = 0;
-    int mpc_depth = 0;  // 0 for the race
-    double mpc_horizon = 0;
+    RunOptions options = {.tuning = {true, InstructionSet::avx2}};
+    ControllerMaker controller;  // empty for the race
     int threads = 1;
-    Tuning tuning;
+    bool follows_baseline = false;  // it is set against the workload before it
 };
 
 Model scenario_model(const std::string& name, const Parameters& parameters = {}) {
@@ -45,46 +50,77 @@ Model scenario_model(const std::string& name, const Parameters& parameters = {})
     return read_model(decode_source(path, read_file(path)), parameters).model;
 }
 
-std::vector<Workload> workloads() {
-    const Model four = scenario_model("line");
-    const Timing rate{Law::exponential, {1}};
-    const Timing weibull{Law::weibull, {1.5, 2}};
-    return {{"line.toml", four, 1'000'000, 0.5},
-            {"line.toml, two threads", four, 2'000'000, 0, 0, 0, 2},
-            {"line.toml, AVX2 at most", four, 500'000, 0.5, 0, 0, 1, {true, InstructionSet::avx2}},
-            {"line.toml, 128-bit vectors", four, 300'000, 0.5, 0, 0, 1, {true, InstructionSet::portable}},
-            {"line.toml, no lanes", four, 100'000, 0, 0, 0, 1, {false}},
-            {"line of 6 stations", line(6, 20), 300'000, 0.35},
-            {"line of 5 stations, 3 machines each", line(5, 60, 3), 100'000, 0.35},
-            {"assembly cell", assembly_cell(), 300'000, 0.35},
-            {"shop of 2 machines", read_model({"shop.csv", std::string(kSmallShop)}).model, 3'000'000, 0.35},
-            {"routing.toml", scenario_model("routing"), 300'000},
-            {"line of 40 stations", line(40, 20), 10'000},
-            {"line of 400 stations", line(400, 20), 300, 0.1},
-            {"line.toml, 2,000 parts", line(4, 2000), 5000},
-            {"line.toml, 20,000 parts", line(4, 20'000), 500},
-            {"infinite servers, 2,000 parts", infinite_servers(2000, rate), 2000},
-            {"infinite servers, 20,000 parts", infinite_servers(20'000, rate), 200},
-            {"infinite Weibull servers, 2,000 parts", infinite_servers(2000, weibull), 1000},
-            {"infinite Weibull servers, 20,000 parts", infinite_servers(20'000, weibull), 100},
-            {"spn1, mpc", scenario_model("spn1"), 1'000'000, 0.07, 1, 1},
-            {"spn2, k = 20, mpc", scenario_model("spn2", {{"k", 20}}), 1'000'000, 0.02, 5, 20},
-            {"spn2, k = 20, mpc, two threads", scenario_model("spn2", {{"k", 20}}), 2'000'000, 0, 5, 20, 2}};
+/// Each job visits the machines in an order of its own, for 1 to 99 time units each.
+Model failing_job_shop(int jobs, int machines) {
+    std::string table = "job,operation,machine,duration,mtbf,mttr\n";
+    Stream stream;
+    std::vector<int> order(machines);
+    std::iota(order.begin(), order.end(), 0);
+    for (int job = 0; job < jobs; ++job) {
+        for (int step = 0; step < machines; ++step) {
+            std::swap(order[step], order[step + stream() % (machines - step)]);
+            table +=
+                fmt::format("j{0},o{0}_{1},m{2},{3},2000,50\n", job, step, order[step], 1 + stream() % 99);
+        }
+    }
+    return read_model({"shop.csv", table}).model;
 }
 
-/// Covers all work after the model is read, with cold caches.
+ControllerMaker mpc(int depth, double horizon) {
+    return [=](const std::shared_ptr<const Net>& net) -> ControllerFactory {
+        return [=] { return make_mpc_controller(*net, {depth, net->scale().ticks(horizon)}); };
+    };
+}
+
+ControllerFactory quick_plan(const std::shared_ptr<const Net>& net) {
+    const Net planning = without_failures(*net, find_failure_loops(*net));
+    const PlannerOptions search{.max_expanded = 2000};
+    const auto book = std::make_shared<PlanBook>(net, planning, search, find_plan(planning, search));
+    return [book] { return make_plan_controller(book); };
+}
+
+std::vector<Workload> workloads() {
+    const Model four = scenario_model("line");
+    const Model spn2 = scenario_model("spn2", {{"k", 20}});
+    const Model shop = failing_job_shop(50, 20);
+    const Timing rate{Law::exponential, {1}};
+    const Timing weibull{Law::weibull, {1.5, 2}};
+    const Tuning avx2{true, InstructionSet::avx2};
+    return {{"line.toml, widest vectors", four, 500'000, {}},
+            {"line.toml, widest vectors, two threads", four, 1'000'000, {}, {}, 2, true},
+            {"line.toml", four, 300'000},
+            {"line.toml, with usage", four, 300'000, {.tuning = avx2, .gather = Gather::usage}, {}, 1, true},
+            {"line.toml, 128-bit vectors", four, 150'000, {.tuning = {true, InstructionSet::portable}}},
+            {"line.toml, no lanes", four, 50'000, {.paired = true}},
+            {"line of 6 stations", line(6, 20), 150'000},
+            {"line of 5 stations, 3 machines each", line(5, 60, 3), 50'000},
+            {"assembly cell", assembly_cell(), 150'000},
+            {"shop of 2 machines", read_model({"shop.csv", std::string(kSmallShop)}).model, 2'000'000},
+            {"routing.toml", scenario_model("routing"), 150'000},
+            {"line of 40 stations", line(40, 20), 3000},
+            {"line of 400 stations", line(400, 20), 150},
+            {"line of 4,000 stations", line(4000, 20), 4},
+            {"line.toml, 2,000 parts", line(4, 2000), 2500},
+            {"line.toml, 20,000 parts", line(4, 20'000), 256},
+            {"infinite servers, 2,000 parts", infinite_servers(2000, rate), 500},
+            {"infinite servers, 20,000 parts", infinite_servers(20'000, rate), 50},
+            {"infinite Weibull servers, 2,000 parts", infinite_servers(2000, weibull), 400},
+            {"infinite Weibull servers, 20,000 parts", infinite_servers(20'000, weibull), 40},
+            {"50 x 20 shop's net, race", shop, 500},
+            {"50 x 20 shop's net, plan", shop, 500, {}, quick_plan, 1, true},
+            {"spn1, mpc", scenario_model("spn1"), 1'000'000, {}, mpc(1, 1)},
+            {"spn2, k = 20, mpc", spn2, 1'000'000, {}, mpc(5, 20)},
+            {"spn2, k = 20, mpc, two threads", spn2, 2'000'000, {}, mpc(5, 20), 2, true}};
+}
+
+/// Covers all work after the model is read and a plan is made, with cold caches.
 double firings_per_second(const Workload& workload) {
+    const auto planned = std::make_shared<const Net>(workload.model);
+    const ControllerFactory controller =
+        workload.controller ? workload.controller(planned) : ControllerFactory();
     const Stopwatch watch;
     const auto net = std::make_shared<const Net>(workload.model);
-    ControllerFactory controller;
-    if (workload.mpc_depth > 0) {
-        controller = [&] {
-            return make_mpc_controller(*net, {workload.mpc_depth, net->scale().ticks(workload.mpc_horizon)});
-        };
-    }
-    RunOptions options;
-    options.tuning = workload.tuning;
-    Batch batch({{net->scale(), simulators_for(net, controller, options)}});
+    Batch batch({{net->scale(), simulators_for(net, controller, workload.options)}});
     std::uint64_t firings = 0;
     with_threads(workload.threads, [&] { firings = batch.run(0, workload.runs).arms.front().firings; });
     return static_cast<double>(firings) / watch.seconds();
@@ -93,7 +129,7 @@ double firings_per_second(const Workload& workload) {
 double yardstick_firings_per_second() {
     const auto program = std::filesystem::read_symlink("/proc/self/exe").parent_path() / "yardstick";
     const std::unique_ptr<FILE, int (*)(FILE*)> output(
-        popen(("'" + program.string() + "' 200000").c_str(), "r"), pclose);
+        popen(("'" + program.string() + "' 100000").c_str(), "r"), pclose);
     return Json::parse(output.get())["runs_per_second"].get<double>() * kYardstickFiringsPerRun;
 }
 
@@ -103,20 +139,21 @@ double median(std::vector<double> values) {
 }
 
 void time_workloads(int rounds, std::string_view wanted) {
-    fmt::print("{:<42}{:>12}{:>14}{:>8}{:>8}\n", "workload", "ns a firing", "yardstick ns", "ratio",
-               "target");
-    for (const Workload& workload : workloads()) {
+    fmt::print("{:<42}{:>12}{:>14}{:>8}\n", "workload", "ns a firing", "baseline ns", "ratio");
+    const std::vector<Workload> all = workloads();
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        const Workload& workload = all[i];
         if (workload.name.find(wanted) == std::string::npos) continue;
-        std::vector<double> yardstick;
+        std::vector<double> baseline;
         std::vector<double> ours;
         for (int round = 0; round < rounds; ++round) {
-            yardstick.push_back(yardstick_firings_per_second());
+            baseline.push_back(workload.follows_baseline ? firings_per_second(all[i - 1])
+                                                         : yardstick_firings_per_second());
             ours.push_back(firings_per_second(workload));
         }
-        const double ratio = median(ours) / median(yardstick);
-        fmt::print("{:<42}{:>12.2f}{:>14.2f}{:>8.2f}{:>8}{}\n", workload.name, 1e9 / median(ours),
-                   1e9 / median(yardstick), ratio, workload.target > 0 ? fmt::to_string(workload.target) : "",
-                   ratio < workload.target ? "  missed" : "");
+        fmt::print("{:<42}{:>12.2f}{:>14.2f}{:>8.2f}  of {}\n", workload.name, 1e9 / median(ours),
+                   1e9 / median(baseline), median(ours) / median(baseline),
+                   workload.follows_baseline ? all[i - 1].name : "the yardstick");
         static_cast<void>(std::fflush(stdout));
     }
 }

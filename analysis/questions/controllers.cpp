@@ -25,6 +25,8 @@ constexpr std::uint64_t kWorkOfUnusedHelp = 2000;
 /// Sets the rollouts' random numbers apart from those of every run.
 constexpr std::uint64_t kRolloutStream = ~std::uint64_t{0} - 7;
 constexpr std::uint64_t kPilotFirings = 100'000;
+/// As a share of the runs.
+constexpr double kClearlyMoreReached = 0.1;
 
 MadeController mpc_controller(const Problem& problem, const SimulationOptions& options) {
     MpcOptions settings = mpc_options(*problem.net, problem, options.search);
@@ -151,10 +153,38 @@ MadeController rollout_controller(const Problem& problem, const SimulationOption
     return mpc.first > race.first ? mpc.second : race.second;
 }
 
+/// Priorities and holds cannot look ahead, so on some nets they keep missing a goal that mpc finds.
+MadeController tuned_or_mpc(const Problem& problem, const SimulationOptions& options) {
+    const Net& net = *problem.net;
+    MadeController made = tuned_net_controller(problem, options);
+    const ControllerReport::Tuned fitted = made.report.tuned.value_or(ControllerReport::Tuned{});
+    if (fitted.misses == 0) return made;
+    const double reached = 1 - static_cast<double>(fitted.misses) / static_cast<double>(fitted.runs);
+    const std::string missed =
+        fmt::format("the tuned policy missed the goal in {} of {} trial runs", fitted.misses, fitted.runs);
+    if (reached + kClearlyMoreReached < 1 && !options.controller.save_policy &&
+        net.goal_kind() != Goal::Kind::deadlock && !net.has_expressions()) {
+        MadeController mpc = mpc_controller(problem, options);
+        const Pilot pilot = pilot_runs(net, mpc.factory, memory_of(options),
+                                       derive_seed(options.seed, kRolloutStream), kPilotFirings);
+        if (pilot.reached > reached + kClearlyMoreReached) {
+            problem.warn(missed + ", so mpc decides instead");
+            mpc.report.tuned = {.baseline = "mpc",
+                                .is_baseline = true,
+                                .candidates = fitted.candidates,
+                                .work = fitted.work,
+                                .budget = fitted.budget};
+            return mpc;
+        }
+    }
+    problem.warn(missed + ". It cannot look ahead for dead ends, as mpc does");
+    return made;
+}
+
 MadeController built_in_controller(const Problem& problem, BuiltInController controller,
                                    const SimulationOptions& options) {
     if (controller == BuiltInController::race) return {};
-    if (controller == BuiltInController::tuned) return tuned_net_controller(problem, options);
+    if (controller == BuiltInController::tuned) return tuned_or_mpc(problem, options);
     if (is_dispatching_rule(controller))
         throw InputError(
             fmt::format("{} is a dispatching rule, and cannot run a net", controller_name(controller)));

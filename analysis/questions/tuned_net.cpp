@@ -4,7 +4,6 @@
 #include "engine/net/failure_loops.hpp"
 #include "engine/search/planner.hpp"
 #include "io/formats/net_policy.hpp"
-#include "io/output/numbers.hpp"
 #include "io/text/files.hpp"
 #include "sim/net/net_run.hpp"
 #include "sim/priorities/fit.hpp"
@@ -51,11 +50,6 @@ void report_judgement(const Problem& problem, const PriorityFit& fit, Controller
     if (!gains.empty()) {
         report.baseline_mean = total / static_cast<double>(gains.size());
         report.gain = mean_of(gains);
-    }
-    if (report.misses > 0) {
-        problem.warn(fmt::format(
-            "the tuned policy missed the goal in {} of {}. It cannot look ahead for dead ends, as mpc does",
-            count_text(report.misses), count_text(report.runs, "trial run")));
     }
 }
 

@@ -50,8 +50,7 @@ private:
     /// Keeps the compiler from finishing one vector's long chain of steps before it begins the next vector's.
     static void interleave([[maybe_unused]] Row& row) {
 #ifdef __x86_64__
-        if constexpr (Isa::kVectors == 4)
-            asm("" : "+x"(row.v[0]), "+x"(row.v[1]), "+x"(row.v[2]), "+x"(row.v[3]));
+        each([&](std::size_t k) { asm volatile("" : "+x"(row.v[k])); });
 #endif
     }
     static Real all(double value) {

@@ -7,7 +7,7 @@ namespace {
 
 /// A kernel reads the whole net at each firing. Past this size, visiting only a firing's neighbours is
 /// faster.
-constexpr std::size_t kMostLaneArcs = 240;
+constexpr std::size_t kMostLaneArcs = 320;
 /// Doubles hold times, and sums of tokens times weights, exactly.
 constexpr Time kLongestLaneDelay = Time{1} << 52;
 constexpr std::int64_t kMostLaneWeight = 1 << 21;

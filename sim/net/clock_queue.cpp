@@ -20,10 +20,18 @@ RunNet::Tie ceiling_of(const RunNet& net, std::span<const TransitionId> tied) {
 }  // namespace
 
 ClockQueue::ClockQueue(const RunNet& net, bool moves_race)
-    : net_(&net), moves_race_(moves_race), owners_(net.net().transition_count()), groups_(1) {}
+    : net_(&net), moves_race_(moves_race), owners_(net.net().transition_count()), groups_(1) {
+    for (TransitionId t = 0; t < owners_.size(); ++t) {
+        owners_[t].side = net[t].kind == WaitKind::move ? kMoves : kEvents;
+        owners_[t].is_fixed = net[t].kind != WaitKind::drawn;
+    }
+}
 
 void ClockQueue::clear() {
-    for (std::size_t group = 1; group < groups_.size(); ++group) owners_[groups_[group].transition] = {};
+    for (std::size_t group = 1; group < groups_.size(); ++group) {
+        Owner& owner = owners_[groups_[group].transition];
+        owner = {owner.side, owner.is_fixed};
+    }
     groups_.resize(1);
     free_groups_ = kNone;
     for (Agenda& agenda : agendas_) {
@@ -32,7 +40,7 @@ void ClockQueue::clear() {
     }
 }
 
-inline void ClockQueue::make_ready(Index group) {
+[[gnu::noinline]] void ClockQueue::make_ready(Index group) {
     const TransitionId t = groups_[group].transition;
     groups_[group].timer = kReady;
     Owner& owner = owners_[t];
@@ -48,7 +56,7 @@ inline void ClockQueue::make_ready(Index group) {
 
 void ClockQueue::schedule(Index group, Time now) {
     Group& entry = groups_[group];
-    if (!moves_race_ && (*net_)[entry.transition].kind == WaitKind::move) return;
+    if (!moves_race_ && owners_[entry.transition].side == kMoves) return;
     if (entry.due <= now) return make_ready(group);
     entry.timer = agenda_of(entry.transition).timers.insert(std::min(entry.due, kNever), group);
 }
@@ -76,15 +84,19 @@ void ClockQueue::release(Index group, Time now) {
     Owner& owner = owners_[gone.transition];
     (gone.older == kNone ? owner.oldest : groups_[gone.older].younger) = gone.younger;
     (gone.younger == kNone ? owner.youngest : groups_[gone.younger].older) = gone.older;
-    if (gone.younger != kNone && gone.older == kNone && (*net_)[gone.transition].kind != WaitKind::drawn)
-        schedule(gone.younger, now);
+    if (gone.younger != kNone && gone.older == kNone && owner.is_fixed) schedule(gone.younger, now);
     gone.younger = free_groups_;
     free_groups_ = group;
 }
 
+[[gnu::noinline]] ClockQueue::Index ClockQueue::add_group() {
+    groups_.emplace_back();
+    return static_cast<Index>(groups_.size() - 1);
+}
+
 [[gnu::flatten]] void ClockQueue::start(TransitionId t, Time started, Time due, Tokens count, Time now) {
     Owner& owner = owners_[t];
-    const bool is_fixed = (*net_)[t].kind != WaitKind::drawn;
+    const bool is_fixed = owner.is_fixed;
     assert(count > 0 && (!is_fixed || owner.youngest == kNone || groups_[owner.youngest].due <= due));
     if (is_fixed && owner.youngest != kNone && groups_[owner.youngest].due == due) {
         groups_[owner.youngest].count += count;
@@ -92,8 +104,7 @@ void ClockQueue::release(Index group, Time now) {
     }
     Index group = free_groups_;
     if (group == kNone) {
-        group = static_cast<Index>(groups_.size());
-        groups_.emplace_back();
+        group = add_group();
     } else {
         free_groups_ = groups_[group].younger;
     }
@@ -119,7 +130,8 @@ void ClockQueue::spend(Index group, Time now) {
     if (--groups_[group].count == 0) release(group, now);
 }
 
-ClockQueue::Index ClockQueue::draw_ready(Agenda& agenda, Time now, MarkingView marking, Sampler& sampler) {
+[[gnu::noinline]] ClockQueue::Index ClockQueue::draw_ready(Agenda& agenda, Time now, MarkingView marking,
+                                                           Sampler& sampler) {
     while (agenda.timers.first_due() <= now) {
         const Index group = agenda.timers.first_owner();
         agenda.timers.erase(groups_[group].timer);
@@ -142,10 +154,11 @@ ClockQueue::Index ClockQueue::draw_ready(Agenda& agenda, Time now, MarkingView m
     return group;
 }
 
-TransitionId ClockQueue::spend_due(Side side, Time now, MarkingView marking, Sampler& sampler) {
+[[gnu::flatten]] TransitionId ClockQueue::spend_due(Side side, Time now, MarkingView marking,
+                                                    Sampler& sampler) {
     Agenda& agenda = agendas_[side];
-    const bool is_alone = agenda.ready.empty() && !agenda.timers.has_second_by(now);
-    const Index group = is_alone ? agenda.timers.first_owner() : draw_ready(agenda, now, marking, sampler);
+    Index group = agenda.ready.empty() ? agenda.timers.sole_owner_by(now) : TimerTree::kNoOwner;
+    if (group == TimerTree::kNoOwner) group = draw_ready(agenda, now, marking, sampler);
     const TransitionId t = groups_[group].transition;
     spend(group, now);
     return t;

@@ -31,8 +31,9 @@ public:
     /// Draws among the transitions of `side` that are due by `now`, and spends a clock of the winner.
     TransitionId spend_due(Side side, Time now, MarkingView marking, Sampler& sampler);
     /// Due after changes, before `next_due`.
-    void settle() {
-        for (Agenda& agenda : agendas_) agenda.timers.settle();
+    [[gnu::always_inline]] void settle() {
+        agendas_[kMoves].timers.settle();
+        agendas_[kEvents].timers.settle();
     }
 
     /// At least `now`.
@@ -89,6 +90,8 @@ private:
         TimerTree::Slot timer = kNoTimer;
     };
     struct Owner {
+        Side side = kMoves;
+        bool is_fixed = false;
         Index oldest = kNone;
         Index youngest = kNone;
         Index ready_groups = 0;
@@ -101,9 +104,8 @@ private:
         RunNet::Tie ceiling;  // while there are many ready, none exceeds it
     };
 
-    [[nodiscard]] Agenda& agenda_of(TransitionId t) {
-        return agendas_[(*net_)[t].kind == WaitKind::move ? kMoves : kEvents];
-    }
+    [[nodiscard]] Agenda& agenda_of(TransitionId t) { return agendas_[owners_[t].side]; }
+    [[nodiscard]] Index add_group();
     void schedule(Index group, Time now);
     void unschedule(Index group);
     void make_ready(Index group);

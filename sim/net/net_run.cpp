@@ -36,7 +36,8 @@ NetRun::Shared::Shared(std::shared_ptr<const Net> net, std::shared_ptr<Controlle
       compiled(*kept),
       termination(*kept, options),
       looks_for_repeats(controller && controller->is_replayable() && kept->goal_kind() != Goal::Kind::none &&
-                        std::ranges::count(kept->roles(), Role::drawn) > 0) {}
+                        std::ranges::count(kept->roles(), Role::drawn) > 0),
+      limits(options) {}
 
 NetRun::NetRun(std::shared_ptr<const Net> net, std::shared_ptr<Controller> controller,
                const RunOptions& options)
@@ -163,6 +164,36 @@ bool NetRun::step(Time until) {
     return advance(choice, until);
 }
 
+void NetRun::advance_to(Time until) {
+    if (shared_->controller) {
+        while (step(until)) {
+        }
+    } else {
+        while (!outcome_ && advance(TokenGame::kRace, until)) {
+        }
+    }
+}
+
+bool NetRun::can_race_quickly() const {
+    return !shared_->controller && shared_->limits.memory == Memory::keep &&
+           !shared_->compiled.cycles().empty();
+}
+
+// Resting cycles hide firings from the limit on them, and make a run look stuck. Any other end is thus in
+// doubt.
+std::optional<RunResult> NetRun::race_quickly(std::uint64_t seed, std::uint64_t number) {
+    assert(can_race_quickly());
+    const std::uint64_t most = shared_->limits.max_firings;
+    game_.start_resting(plant_seed(seed, number), most);
+    begin(kNoTransition, 0, false);
+    advance_to(kNever);
+    if (outcome_ != Outcome::reached) return std::nullopt;
+    const std::uint64_t hidden = game_.end_resting();
+    firings_ += hidden;
+    deviated_ = deviated_ || hidden > 0;
+    return firings_ < most ? std::optional(result()) : std::nullopt;
+}
+
 bool NetRun::to_decision() {
     while (!outcome_ && !game_.has_moves()) step(kNever);
     return !outcome_;
@@ -207,6 +238,7 @@ void NetRun::observe(std::vector<double>& features) const {
 }
 
 RunResult finish_run(NetRun& run, Schedule* trace, UsageMeter* usage) {
+    if (trace == nullptr && usage == nullptr) run.advance_to(kNever);
     if (usage != nullptr) usage->begin(run.marking(), run.now());
     while (run.step(kNever)) {
         if (trace != nullptr) trace->push_back({run.last(), run.now()});

@@ -47,10 +47,12 @@ public:
     void force(TransitionId t, Time time, std::uint32_t clock = 0);
 
     bool step(Time until) override;
-    void advance_to(Time until) override {
-        while (step(until)) {
-        }
-    }
+    void advance_to(Time until) override;
+
+    /// Whether `race_quickly` serves: this is a race, on a net with machines that fail while idle.
+    [[nodiscard]] bool can_race_quickly() const;
+    /// The result of `start` and `advance_to(kNever)`, if that reaches the goal. Start again afterwards.
+    [[nodiscard]] std::optional<RunResult> race_quickly(std::uint64_t seed, std::uint64_t number);
 
     [[nodiscard]] Time now() const override { return game_.now(); }
     [[nodiscard]] const TimeScale& scale() const override { return net().scale(); }
@@ -92,6 +94,7 @@ private:
         RunNet compiled;
         Termination termination;
         bool looks_for_repeats;  // not where Replay serves, whose results must be the same
+        RunOptions limits;
         std::vector<TransitionId> tied;
     };
     /// A run that has the same one twice will go round for ever, since chance had no say in between.

@@ -41,6 +41,7 @@ bool has_fixed_wait(const Net& net, TransitionId t) {
 }
 
 RunNet::RunNet(const Net& net) : net_(&net) {
+    FlatLists<TransitionId> neighbours;
     for (TransitionId t = 0; t < net.transition_count(); ++t) {
         const std::span<const Arc> inputs = net.inputs(t);
         Entry& entry = entries_.emplace_back(Entry{{}, net.servers(t), wait_kind(net, t)});
@@ -50,6 +51,8 @@ RunNet::RunNet(const Net& net) : net_(&net) {
                          net.reads(t).empty() && net.inhibitors(t).empty();
         if (entry.is_plain) entry.inputs = {inputs.front().place, inputs.back().place};
         entry.restarts_rivals = has_variable_arcs(net, t) || interrupts_a_move(net, t);
+        entry.rate = net.rate(t);
+        entry.delay = net.delay(t);
         ties_.push_back({tie_rank(net, t), tie_weight(net, t)});
         if (degree(t, net.initial_marking()) > 0) first_enabled_.push_back(t);
 
@@ -63,7 +66,7 @@ RunNet::RunNet(const Net& net) : net_(&net) {
         if (entry.by_place) near.resize(1);
         std::ranges::sort(near);
         near.erase(std::unique(near.begin(), near.end()), near.end());
-        neighbours_.append(near);
+        neighbours.append(near);
 
         std::vector<PlaceId> touched;
         if (has_variable_arcs(net, t)) touched = net.expressions(t)->places_changed();
@@ -75,6 +78,58 @@ RunNet::RunNet(const Net& net) : net_(&net) {
         touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
         touched_.append(touched);
     }
+    for (TransitionId t = 0; t < net.transition_count(); ++t) {
+        std::vector<Neighbour> list;
+        for (const TransitionId other : neighbours[t]) {
+            const Entry& entry = entries_[other];
+            list.push_back({other, entry.is_plain ? entry.servers : 0, entry.inputs});
+        }
+        neighbours_.append(list);
+    }
+    find_cycles();
+}
+
+[[gnu::noinline]] Tokens RunNet::general_degree(TransitionId t, MarkingView marking) const {
+    return entries_[t].kind == WaitKind::never ? 0 : net_->degree(t, marking);
+}
+
+void RunNet::find_cycles() {
+    const Net& net = *net_;
+    // Who changes a place, or minds more than that it has enough tokens. A cycle's places have just its two.
+    std::vector<std::uint32_t> meddlers(net.place_count());
+    const auto count = [&](std::span<const Arc> arcs) {
+        for (const Arc& arc : arcs) ++meddlers[arc.place];
+    };
+    for (const TransitionId t : net.present()) {
+        count(net.changes(t));
+        count(net.inhibitors(t));
+    }
+    count(net.model().goal.tokens);
+    for (const Constraint& constraint : net.model().constraints) count(constraint.terms);
+    const auto moves_a_token = [&](TransitionId t) {
+        return entries_[t].kind == WaitKind::exponential && entries_[t].is_plain &&
+               net.inputs(t).size() == 1 && net.outputs(t).size() == 1 &&
+               net.outputs(t).front().weight == 1 && meddlers[net.inputs(t).front().place] == 2;
+    };
+    std::vector<std::vector<std::uint32_t>> lists(net.transition_count());
+    const bool can_have_any = net.goal_kind() == Goal::Kind::at_least && !net.has_expressions();
+    for (const TransitionId fail : net.uncontrollables()) {
+        if (!can_have_any || !moves_a_token(fail)) continue;
+        const PlaceId up = net.inputs(fail).front().place, down = net.outputs(fail).front().place;
+        if (net.initial_marking()[up] == 0 || net.watchers(down).size() != 1) continue;
+        const TransitionId repair = net.watchers(down).front();
+        if (repair == fail || entries_[fail].is_in_cycle || !moves_a_token(repair) ||
+            net.outputs(repair).front().place != up)
+            continue;
+        entries_[fail].is_in_cycle = entries_[repair].is_in_cycle = entries_[repair].ends_cycle = true;
+        lists[repair].push_back(static_cast<std::uint32_t>(cycles_.size()));
+        for (const TransitionId t : net.watchers(up)) {
+            lists[t].push_back(static_cast<std::uint32_t>(cycles_.size()));
+            entries_[t].uses_cycles = t != fail;
+        }
+        cycles_.push_back({fail, repair, up, down});
+    }
+    for (const std::vector<std::uint32_t>& list : lists) cycles_of_.append(list);
 }
 
 }  // namespace tokenrace::core

@@ -36,6 +36,23 @@ public:
         bool has_expressions = false;  ///< Its hazard or weight may change while its degree does not.
         bool by_place = false;         ///< Its neighbours are not listed, but found from `touched`.
         bool restarts_rivals = false;  ///< It takes and gives back tokens that a move needs.
+        bool is_in_cycle = false;
+        bool ends_cycle = false;  ///< It is the repair.
+        bool uses_cycles = false;
+        double rate = 0;  ///< As in `Net`, like the next.
+        Time delay = 0;
+    };
+    /// Machines that fail and are repaired at constant rates, whatever else happens. Other transitions may
+    /// need them to be up, and neither the goal nor a constraint reads them.
+    struct Cycle {
+        TransitionId fail = 0, repair = 0;
+        PlaceId up = 0, down = 0;
+    };
+    /// With a copy of what its degree needs, which saves a load before the branch on it.
+    struct Neighbour {
+        TransitionId transition = 0;
+        Tokens servers = 0;  ///< 0 unless it is plain.
+        std::array<PlaceId, 2> inputs{};
     };
     struct Tie {
         std::int64_t rank = 0;
@@ -53,26 +70,34 @@ public:
                                            : ties_[t].weight;
     }
     /// `t`, and those whose degree or hazard its firing can change, unless it goes `by_place`.
-    [[nodiscard]] std::span<const TransitionId> neighbours(TransitionId t) const { return neighbours_[t]; }
+    [[nodiscard]] std::span<const Neighbour> neighbours(TransitionId t) const { return neighbours_[t]; }
     /// The places that a firing of `t` changes, and if it `restarts_rivals`, all that it takes from.
     [[nodiscard]] std::span<const PlaceId> touched(TransitionId t) const { return touched_[t]; }
     /// Those that can fire and are enabled at the initial marking.
     [[nodiscard]] std::span<const TransitionId> first_enabled() const { return first_enabled_; }
+    [[nodiscard]] std::span<const Cycle> cycles() const { return cycles_; }
+    /// The cycle that `t` is in, or those that it uses.
+    [[nodiscard]] std::span<const std::uint32_t> cycles_of(TransitionId t) const { return cycles_of_[t]; }
 
-    [[nodiscard]] Tokens degree(TransitionId t, MarkingView marking) const {
+    [[nodiscard, gnu::always_inline]] Tokens degree(TransitionId t, MarkingView marking) const {
         const Entry& entry = entries_[t];
         if (entry.is_plain)
             return std::min(entry.servers, std::min(marking[entry.inputs[0]], marking[entry.inputs[1]]));
-        return entry.kind == WaitKind::never ? 0 : net_->degree(t, marking);
+        return general_degree(t, marking);
     }
 
 private:
+    [[nodiscard]] Tokens general_degree(TransitionId t, MarkingView marking) const;
+    void find_cycles();
+
     const Net* net_;
     std::vector<Entry> entries_;
     std::vector<Tie> ties_;
-    FlatLists<TransitionId> neighbours_;
+    FlatLists<Neighbour> neighbours_;
     FlatLists<PlaceId> touched_;
     std::vector<TransitionId> first_enabled_;
+    std::vector<Cycle> cycles_;
+    FlatLists<std::uint32_t> cycles_of_;
 };
 
 }  // namespace tokenrace::core

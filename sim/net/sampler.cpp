@@ -30,6 +30,24 @@ inline Sampler::Numbers Sampler::numbers_of(TransitionId t) {
     return std::max(boost::random::exponential_distribution<double>()(numbers), kLeast);
 }
 
+[[gnu::flatten]] std::uint64_t Sampler::skip_cycles(const RunNet::Cycle& cycle, Time& due, Time until,
+                                                    std::uint64_t most) {
+    Entry& fail = entries_[cycle.fail];
+    Entry& repair = entries_[cycle.repair];
+    assert(fail.hazard > 0 && repair.hazard == 0);
+    const double repair_rate = (*net_)[cycle.repair].rate;
+    std::uint64_t firings = 0;
+    for (; due < until && firings < most; firings += 2) {
+        const Time repaired = after(due, budget(cycle.repair) / repair_rate);
+        if (repaired >= until) break;
+        repair.left = 0;
+        fail.left = draw_budget(cycle.fail);
+        fail.since = repaired;
+        due = after(repaired, fail.left / fail.hazard);
+    }
+    return firings;
+}
+
 Stream Sampler::next_stream(TransitionId t) {
     ++uses_;
     Numbers numbers = numbers_of(t);

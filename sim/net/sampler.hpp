@@ -34,11 +34,14 @@ public:
         entry.hazard = hazard;
         entry.since = now;
         if (hazard == 0) return kNever;
-        const double wait = budget(t) / hazard;
-        return wait < static_cast<double>(kNever - now) ? now + static_cast<Time>(wait) : kNever;
+        return after(now, budget(t) / hazard);
     }
     /// The exponential transition `t` has fired. Its hazard is 0 until it is set again.
     void spend(TransitionId t) { entries_[t].left = entries_[t].hazard = 0; }
+
+    /// Fires the failure of a lone machine when it is `due`, and its repair, for as long as that comes before
+    /// `until`, in about `most` firings at most. Returns their number, and moves `due` on.
+    std::uint64_t skip_cycles(const RunNet::Cycle& cycle, Time& due, Time until, std::uint64_t most);
 
     /// For the next clock of `t`. The k-th clock is the same, however many numbers the earlier ones took.
     [[nodiscard]] Stream next_stream(TransitionId t);
@@ -68,6 +71,9 @@ private:
         double& left = entries_[t].left;
         if (left == 0) left = draw_budget(t);
         return left;
+    }
+    [[nodiscard]] static Time after(Time now, double wait) {
+        return std::min(now + static_cast<Time>(std::min(wait, static_cast<double>(kNever))), kNever);
     }
     static void use_up(Entry& entry, double exposure) {
         entry.left = std::max(entry.left - exposure, kLeast);

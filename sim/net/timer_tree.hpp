@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cassert>
 #include <cstdint>
 #include <vector>
@@ -9,14 +10,17 @@
 
 namespace tokenrace::core {
 
-/// Finds the earliest of some timers: a tournament tree (Knuth, TAOCP 5.4.1). A change replays one path with
-/// no branch on the times, and the usual pair of an erasure and an insertion replays one path only.
+/// Finds the earliest of some timers: a tournament tree (Knuth, TAOCP 5.4.1) that holds only the times, and
+/// is walked down for the winner. Nothing branches on a time, and the usual pair of an erasure and an
+/// insertion replays one path only.
 class TimerTree {
 public:
     using Slot = std::uint32_t;
+    static constexpr std::uint32_t kNoOwner = ~std::uint32_t{0};
 
     void clear() {
-        std::ranges::fill(nodes_, Node{});
+        if (used_ <= leaves_ / 4) leaves_ = std::bit_ceil(used_);  // it had grown for an earlier run
+        dues_.assign(2 * leaves_, kNever);
         used_ = size_ = 0;
         free_ = erased_ = kNoSlot;
     }
@@ -28,7 +32,8 @@ public:
         erased_ = kNoSlot;
         if (slot == kNoSlot) slot = take_slot();
         ++size_;
-        replay(slot, {due, std::uint64_t{owner} << 32 | slot});
+        owners_[slot] = owner;
+        replay(slot, due);
         return slot;
     }
     [[gnu::always_inline]] void erase(Slot slot) {
@@ -39,7 +44,8 @@ public:
     /// Due after changes, before the questions below.
     [[gnu::always_inline]] void settle() {
         if (erased_ == kNoSlot) return;
-        replay(erased_, {kNever, free_});
+        replay(erased_, kNever);
+        owners_[erased_] = free_;
         free_ = erased_;
         erased_ = kNoSlot;
     }
@@ -47,37 +53,33 @@ public:
     /// kNever when there is no timer.
     [[nodiscard]] Time first_due() const {
         assert(erased_ == kNoSlot);
-        return nodes_[1].due;
+        return dues_[1];
     }
+    [[nodiscard]] Time due_of(Slot slot) const { return dues_[leaves_ + slot]; }
+    /// The lowest slot wins a tie, so the winner does not depend on how far the tree has grown.
     [[nodiscard]] std::uint32_t first_owner() const {
-        return static_cast<std::uint32_t>(nodes_[1].tag >> 32);
+        assert(first_due() < kNever);
+        std::size_t i = 1;
+        while (i < leaves_) i = 2 * i + (dues_[2 * i] != dues_[1] ? 1 : 0);
+        return owners_[i - leaves_];
     }
-    /// Whether a timer other than the first is due by `time`.
-    [[nodiscard]] bool has_second_by(Time time) const {
-        Time second = kNever;
-        for (std::size_t i = leaves_ + static_cast<Slot>(nodes_[1].tag); i > 1; i /= 2)
-            second = std::min(second, nodes_[i ^ 1].due);
-        return second <= time;
+    /// Of the one timer that is due by `time`; kNoOwner when there are more. There is at least one.
+    [[nodiscard]] std::uint32_t sole_owner_by(Time time) const {
+        std::size_t i = 1;
+        while (i < leaves_) {
+            if (std::max(dues_[2 * i], dues_[2 * i + 1]) <= time) return kNoOwner;
+            i = 2 * i + (dues_[2 * i] > time ? 1 : 0);
+        }
+        return owners_[i - leaves_];
     }
 
 private:
     static constexpr Slot kNoSlot = ~Slot{0};
 
-    struct Node {
-        Time due = kNever;
-        std::uint64_t tag = 0;  // the owner and the slot; in a free leaf, the next free slot
-    };
-
-    // The left child wins a tie, so the winner does not depend on how far the tree has grown.
-    [[gnu::always_inline]] void replay(Slot slot, Node winner) {
-        Node* const nodes = nodes_.data();
-        std::size_t i = std::size_t{leaves_} + slot;
-        for (nodes[i] = winner; i > 1; nodes[i /= 2] = winner) {
-            const Node rival = nodes[i ^ 1];
-            const bool loses = rival.due - static_cast<Time>(i & 1) < winner.due;
-            winner.tag ^= (winner.tag ^ rival.tag) & -std::uint64_t{loses};
-            winner.due = std::min(winner.due, rival.due);
-        }
+    [[gnu::always_inline]] void replay(Slot slot, Time due) {
+        Time* const dues = dues_.data();
+        std::size_t i = leaves_ + slot;
+        for (dues[i] = due; i > 1; dues[i /= 2] = due) due = std::min(due, dues[i ^ 1]);
     }
 
     Slot take_slot() {
@@ -86,22 +88,24 @@ private:
             return used_++;
         }
         const Slot slot = free_;
-        free_ = static_cast<Slot>(nodes_[leaves_ + slot].tag);
+        free_ = owners_[slot];
         return slot;
     }
 
     // The old tree becomes the left half.
     [[gnu::noinline]] void grow() {
-        std::vector<Node> larger(2 * nodes_.size());
-        for (std::ptrdiff_t row = 1; row <= leaves_; row *= 2)
-            std::copy_n(nodes_.begin() + row, row, larger.begin() + 2 * row);
-        larger[1] = larger[2];
-        nodes_.swap(larger);
+        dues_.resize(4 * leaves_);
+        for (auto row = static_cast<std::ptrdiff_t>(leaves_); row > 0; row /= 2) {
+            std::copy_n(dues_.begin() + row, row, dues_.begin() + 2 * row);
+            std::fill_n(dues_.begin() + 3 * row, row, kNever);
+        }
         leaves_ *= 2;
+        owners_.resize(leaves_);
     }
 
-    std::vector<Node> nodes_{2};  // from 1; the second half holds the slots
-    Slot leaves_ = 1;
+    std::vector<Time> dues_{kNever, kNever};  // from 1; the second half holds the slots
+    std::vector<std::uint32_t> owners_{0};    // by slot; for a free one, the next free one
+    std::size_t leaves_ = 1;
     Slot used_ = 0;
     Slot size_ = 0;
     Slot free_ = kNoSlot;

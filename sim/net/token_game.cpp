@@ -38,6 +38,9 @@ void TokenGame::reset(MarkingView marking, Time now, std::uint64_t seed) {
     clocks_.clear();
     hazards_.clear();
     enabled_moves_.clear();
+    rests_.clear();
+    resting_ = 0;
+    rested_firings_ = 0;
 }
 
 // A drawn clock never ends at the instant of its start, where it would tie with a zero delay.
@@ -49,9 +52,9 @@ Time TokenGame::draw_due(TransitionId t, Time started) {
 
 [[gnu::always_inline]] inline void TokenGame::set_hazard(TransitionId t, Tokens before) {
     if (before > 0) hazards_.erase(hazard_slots_[t]);
-    const Net& net = net_->net();
+    const RunNet::Entry& entry = (*net_)[t];
     const double hazard =
-        (*net_)[t].has_expressions ? net.hazard(t, state_.marking) : net.rate(t) * degrees_[t];
+        entry.has_expressions ? net_->net().hazard(t, state_.marking) : entry.rate * degrees_[t];
     const Time due = sampler_.set_hazard(t, hazard, now_);
     if (degrees_[t] > 0) hazard_slots_[t] = hazards_.insert(due, t);
 }
@@ -67,19 +70,32 @@ void TokenGame::list_move(TransitionId t, Tokens before) {
     }
 }
 
+[[gnu::noinline]] void TokenGame::draw_clocks(TransitionId t, Tokens count) {
+    if (std::max<std::size_t>(clocks_.stored(), degrees_[t]) > kMostDrawnClocks)
+        throw_too_many_clocks(net_->net(), t);
+    for (; count > 0; --count) clocks_.start(t, now_, draw_due(t, now_), 1, now_);
+}
+
 // Gives `t` the hazard or the clocks of `degree`. The youngest clocks go, whatever was drawn for them.
 void TokenGame::set_degree(TransitionId t, Tokens degree) {
+    const RunNet::Entry& entry = (*net_)[t];
+    if (resting_ > 0 && entry.uses_cycles && degrees_[t] == 0) {
+        for (const std::uint32_t c : net_->cycles_of(t)) {
+            if (rests_[c] == kAwake) continue;
+            wake(c);
+            degree = net_->degree(t, state_.marking);
+        }
+        if (degree == 0) return;
+    }
     const Tokens before = std::exchange(degrees_[t], degree);
-    const WaitKind kind = (*net_)[t].kind;
+    const WaitKind kind = entry.kind;
     if (kind == WaitKind::exponential) return set_hazard(t, before);
     if (degree < before) {
         clocks_.drop(t, before - degree, now_);
     } else if (kind != WaitKind::drawn) {
-        clocks_.start(t, now_, now_ + net_->net().delay(t), degree - before, now_);
+        clocks_.start(t, now_, now_ + entry.delay, degree - before, now_);
     } else {
-        if (std::max<std::size_t>(clocks_.stored(), degree) > kMostDrawnClocks)
-            throw_too_many_clocks(net_->net(), t);
-        for (Tokens i = before; i < degree; ++i) clocks_.start(t, now_, draw_due(t, now_), 1, now_);
+        draw_clocks(t, degree - before);
     }
     if (!races_ && kind == WaitKind::move) list_move(t, before);
 }
@@ -90,6 +106,10 @@ void TokenGame::set_degree(TransitionId t, Tokens degree) {
     if (degree != degrees_[t] ||
         (!entry.is_plain && entry.has_expressions && entry.kind == WaitKind::exponential && degree > 0))
         set_degree(t, degree);
+}
+
+void TokenGame::refresh(TransitionId t) {
+    follow_marking(t);
 }
 
 void TokenGame::start(std::uint64_t seed) {
@@ -148,7 +168,7 @@ void TokenGame::restart_rivals(TransitionId t) {
 // The clock queue has spent a clock of `t`, unless it is exponential.
 [[gnu::always_inline]] inline void TokenGame::fire(TransitionId t) {
     const Net& net = net_->net();
-    const RunNet::Entry entry = (*net_)[t];
+    const RunNet::Entry& entry = (*net_)[t];
     assert(degrees_[t] > 0 && degrees_[t] == net.degree(t, state_.marking));
     if (entry.kind == WaitKind::exponential) {
         hazards_.erase(hazard_slots_[t]);
@@ -159,7 +179,15 @@ void TokenGame::restart_rivals(TransitionId t) {
     }
     if (entry.restarts_rivals) restart_rivals(t);
     net.fire(t, state_.marking);
-    for (const TransitionId other : net_->neighbours(t)) follow_marking(other);
+    const Tokens* const tokens = state_.marking.data();
+    for (const auto& [other, servers, inputs] : net_->neighbours(t)) {
+        if (servers == 0) {
+            refresh(other);
+        } else if (const Tokens degree = std::min(servers, std::min(tokens[inputs[0]], tokens[inputs[1]]));
+                   degree != degrees_[other]) {
+            set_degree(other, degree);
+        }
+    }
     if (entry.by_place) {
         for (const PlaceId p : net_->touched(t)) {
             for (const TransitionId other : net.watchers(p)) follow_marking(other);
@@ -172,6 +200,7 @@ void TokenGame::restart_rivals(TransitionId t) {
             clocks_.start(move, now_, now_ + net.delay(move), degrees_[move], now_);
         }
     }
+    if (entry.ends_cycle && !rests_.empty()) rest_after(t);
     hazards_.settle();
     clocks_.settle();
 }

@@ -18,6 +18,12 @@ public:
 
     /// At time 0, from the initial marking.
     void start(std::uint64_t seed);
+    /// The same for a race that nobody watches. A cycle that no transition needs then rests: it shows all its
+    /// machines up, and its firings are made up for when one does, up to `most_firings` in all.
+    void start_resting(std::uint64_t seed, std::uint64_t most_firings);
+    [[nodiscard]] std::size_t cycles() const { return net_->cycles().size(); }
+    /// Brings the cycles up to now. Returns how many firings `step` has not shown.
+    std::uint64_t end_resting();
     /// From what a controller sees. A clock that is not listed starts afresh.
     void start_at(const Situation& situation, std::uint64_t seed);
     /// Draws anew what the past has not revealed. Each drawn clock is drawn given its age.
@@ -71,11 +77,18 @@ private:
     void reset(MarkingView marking, Time now, std::uint64_t seed);
     void fire(TransitionId t);
     void follow_marking(TransitionId t);
+    void refresh(TransitionId t);
     void set_degree(TransitionId t, Tokens degree);
     void set_hazard(TransitionId t, Tokens before);
+    void draw_clocks(TransitionId t, Tokens count);
     void list_move(TransitionId t, Tokens before);
     void restart_rivals(TransitionId t);
     [[nodiscard]] Time draw_due(TransitionId t, Time started);
+    [[nodiscard]] bool may_rest(const RunNet::Cycle& cycle) const;
+    void rest_after(TransitionId t);
+    void wake(std::uint32_t c);
+
+    static constexpr Time kAwake = -1;
 
     const RunNet* net_;
     Memory memory_;
@@ -91,6 +104,11 @@ private:
     std::vector<TransitionId> enabled_moves_;  // ascending; in a race, filled in on demand
     std::vector<ClockAge> ages_;
     Marking before_;  // of the touched places, while rivals are restarted
+
+    std::vector<Time> rests_;  // by cycle: when it next fails, or kAwake; empty unless cycles rest
+    std::uint32_t resting_ = 0;
+    std::uint64_t rested_firings_ = 0;
+    std::uint64_t most_rested_firings_ = 0;
 };
 
 }  // namespace tokenrace::core

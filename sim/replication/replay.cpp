@@ -156,10 +156,10 @@ inline const Replay::Edge* Replay::failure_edge(StateId from, TransitionId t, Ti
 inline void Replay::shift_offsets(const Edge& edge, Time shift) {
     offset_count_ = edge.offsets;
     if (edge.offsets == 0) return;
-    const std::array<Time, kMostOffsets> old = offsets_;
+    std::swap(offsets_, old_offsets_);
     std::uint64_t sources = edge.sources;
     for (std::uint32_t i = 1; i <= edge.offsets; ++i, sources >>= kOffsetBits) {
-        const Time offset = old[sources % kMostOffsets] - shift;
+        const Time offset = old_offsets_[sources % kMostOffsets] - shift;
         offsets_[i] = offset < 0 ? offset + grain_ : offset;
     }
 }

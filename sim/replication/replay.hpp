@@ -93,8 +93,9 @@ private:
     std::uint64_t firings_served_ = 0;
     bool pays_ = true;
 
-    std::array<Time, kMostOffsets> offsets_{};  // ascending; the first is 0
-    std::uint32_t offset_count_ = 0;            // beside the first
+    std::vector<Time> offsets_ = std::vector<Time>(kMostOffsets);  // ascending; the first is 0
+    std::vector<Time> old_offsets_ = offsets_;
+    std::uint32_t offset_count_ = 0;  // beside the first
     std::vector<Time> next_offsets_;
     TimedState state_, next_;
     std::vector<Clock> region_clocks_;

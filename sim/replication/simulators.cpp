@@ -1,4 +1,5 @@
-// Replications are loops over a NetRun. Lanes and replay do the same work faster where they can.
+// Replications are loops over a NetRun. Lanes, replay and resting cycles do the same work faster where they
+// can.
 #include "sim/lanes/lane_race.hpp"
 #include "sim/replication/replay.hpp"
 #include "sim/replication/watcher.hpp"
@@ -35,6 +36,9 @@ public:
           watcher_(std::move(watcher)) {
         if (controller && Replay::suits(*net, *controller, options))
             replay_.emplace(*net, *controller, options);
+        if (run_.can_race_quickly() && run_.game().cycles() >= kLeastRestingCycles && usage() == nullptr &&
+            !watcher_)
+            quick_credit_ = kQuickCredit;
     }
 
     void run(std::uint64_t first, std::span<RunResult> results) override {
@@ -43,7 +47,7 @@ public:
             if (replay_ &&
                 replay_->run(first, result, usage() != nullptr || watcher_ ? &firings_ : nullptr)) {
                 if (usage() != nullptr) usage()->add(firings_, result.duration);
-            } else {
+            } else if (!race_quickly(first, result)) {
                 firings_.clear();
                 run_.start(seed_, first);
                 result = finish_run(run_, watcher_ ? &firings_ : nullptr, usage());
@@ -63,7 +67,21 @@ public:
     }
 
 private:
+    /// A run that misses the goal is done twice, so this is given up where many do.
+    bool race_quickly(std::uint64_t number, RunResult& result) {
+        if (quick_credit_ <= 0) return false;
+        const std::optional<RunResult> quick = run_.race_quickly(seed_, number);
+        quick_credit_ += quick ? 1 : -kQuickCredit / 2;
+        result = quick.value_or(result);
+        return quick.has_value();
+    }
+
+    static constexpr std::int64_t kQuickCredit = 8;
+    /// Among fewer machines, none is idle for long.
+    static constexpr std::size_t kLeastRestingCycles = 8;
+
     std::uint64_t seed_;
+    std::int64_t quick_credit_ = 0;
     NetRun run_;
     std::unique_ptr<FiringWatcher> watcher_;
     std::optional<Replay> replay_;

@@ -128,6 +128,14 @@ TEST_CASE("the pilot advises the race only where it beats mpc") {
     CHECK(advice(scenario_net("spn1")).empty());
 }
 
+TEST_CASE("where no priorities reach the goal, tuned hands over to mpc and says so") {
+    const Json json = call("simulate", model_path("spn1"),
+                           {{"controller", "tuned"}, {"tuning-budget", "1000"}, {"runs", "20"}})
+                          .json;
+    CHECK(json["tuned"]["baseline"] == "mpc");
+    CHECK(json["outcomes"]["reached"] == 20);
+}
+
 TEST_CASE("a saved policy gives the runs that the fitted one gave") {
     const TemporaryFolder folder;
     const std::string model = folder.write("net.toml", kFastAndSlow), file = folder.path("policy.json");

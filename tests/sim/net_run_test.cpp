@@ -144,6 +144,40 @@ TEST_CASE("paired runs meet the same failures whichever controller decides") {
     CHECK((raced == controlled));
 }
 
+TEST_CASE("letting idle machines' failures fall behind changes no result") {
+    int quick = 0;
+    for (std::uint64_t seed = 0; seed < 150; ++seed) {
+        CAPTURE(seed);
+        Model model =
+            random_model(seed, {.exponential = 1, .drawn = 1, .tokens = 5, .zero_delays = seed % 2 == 0});
+        model.goal.kind = Goal::Kind::at_least;
+        Stream picks(seed);
+        const std::size_t users = model.transitions.size();
+        for (const std::string name : {"0", "1", "2"}) {
+            const PlaceId up = model.add_place("up" + name, static_cast<Tokens>(1 + picks() % 3));
+            const PlaceId down = model.add_place("down" + name, picks() % 4 == 0 ? 1 : 0);
+            const Tokens crew = picks() % 2 == 0 ? 1 : kUnlimitedServers;
+            model.add_transition({"fail" + name, {{up}}, {{down}}, {Law::exponential, {0.5}}});
+            model.add_transition({"mend" + name, {{down}}, {{up}}, {Law::exponential, {2}}, {}, {}, crew});
+            model.transitions[picks() % users].reads.push_back({up});
+            Transition& user = model.transitions[picks() % users];
+            if (picks() % 8 == 0) user.inhibitors.push_back({picks() % 2 == 0 ? up : down, 2});
+            user.inputs.push_back({up});
+            user.outputs.push_back({up});
+        }
+        const Net net(model);
+        NetRun run(net, nullptr, {.max_firings = seed % 3 == 0 ? 20U : 200U});
+        for (std::uint64_t number = 0; number < 10 && run.can_race_quickly(); ++number) {
+            const std::optional<RunResult> result = run.race_quickly(seed, number);
+            run.start(seed, number);
+            run.advance_to(kNever);
+            REQUIRE((!result || result == run.result()));
+            quick += result && result->deviated ? 1 : 0;
+        }
+    }
+    CHECK(quick > 200);
+}
+
 TEST_CASE("a random wait never ties with a zero delay") {
     for (const std::string timing :
          {"law = 'gamma(0.05, 1)'", "law = 'gamma(0.0001, 1)'", "law = 'weibull(0.1, 1)'", "rate = 1e9"}) {
