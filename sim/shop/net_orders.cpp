@@ -63,7 +63,7 @@ private:
 }  // namespace
 
 ShopTotalsLayout order_layout(const Net& net, const Shop& shop) {
-    return ShopTotalsLayout(shop, Usage::size(net) + net.transition_count());
+    return ShopTotalsLayout(shop, Usage::size(net) + net.transition_count() + 1);
 }
 
 WatcherFactory order_watchers(std::shared_ptr<const Net> net, std::shared_ptr<const ShopLayout> layout,
