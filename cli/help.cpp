@@ -17,6 +17,7 @@ constexpr std::string_view kStreams =
 
 struct HelpEntry {
     std::string term, meaning;
+    friend bool operator==(const HelpEntry&, const HelpEntry&) = default;
 };
 using HelpEntries = std::vector<HelpEntry>;
 
@@ -51,6 +52,18 @@ HelpEntries option_entries(const CommandSpec& spec) {
             {"--" + option.name + (option.value_name.empty() ? "" : " " + option.value_name), meaning});
     }
     return entries;
+}
+
+/// The options that several commands describe in the same words, in the order of their first mention.
+HelpEntries shared_entries() {
+    HelpEntries seen, shared;
+    for (const CommandSpec& spec : all_commands()) {
+        for (const HelpEntry& entry : option_entries(spec)) {
+            if (entry.term.starts_with("--") && std::ranges::count(seen, entry) == 1) shared.push_back(entry);
+            seen.push_back(entry);
+        }
+    }
+    return shared;
 }
 
 std::string synopsis(const CommandSpec& spec) {
@@ -112,13 +125,23 @@ std::string markdown_manual() {
         entries_markdown("Command", command_entries()),
         entries_markdown("Without a command", program_entries()), wrapped(kStreams),
         entries_markdown("Exit status", status_entries()), "The examples run from the top of a checkout.\n");
+    const HelpEntries shared = shared_entries();
     for (const CommandSpec& spec : all_commands()) {
-        out +=
-            fmt::format("\n## {}\n\n{}.\n\n```text\n{}\n```\n\n{}\n```sh\n{}\n```\n", spec.name,
-                        markdown_text(spec.summary), synopsis(spec),
-                        entries_markdown("Argument", option_entries(spec)), fmt::join(spec.examples, "\n"));
+        HelpEntries own;
+        std::vector<std::string> others;
+        for (const HelpEntry& entry : option_entries(spec)) {
+            if (std::ranges::find(shared, entry) == shared.end()) {
+                own.push_back(entry);
+            } else {
+                others.push_back("`" + entry.term.substr(0, entry.term.find(' ')) + "`");
+            }
+        }
+        out += fmt::format("\n## {}\n\n{}.\n\n```text\n{}\n```\n\n{}\n{}\n```sh\n{}\n```\n", spec.name,
+                           markdown_text(spec.summary), synopsis(spec), entries_markdown("Argument", own),
+                           wrapped(fmt::format("It also takes these [shared options](#shared-options): {}.", fmt::join(others, ", "))),
+                           fmt::join(spec.examples, "\n"));
     }
-    return out;
+    return out + "\n## Shared options\n\n" + entries_markdown("Option", shared);
 }
 
 std::string roff_manual() {
