@@ -19,6 +19,7 @@ include(cmake/Dependencies.cmake)
 # Each layer may use only those before it.
 tokenrace_layer(engine USES fmt::fmt TBB::tbb Boost::headers Eigen3::Eigen PkgConfig::CBC)
 tokenrace_layer(sim USES tokenrace_engine)
+tokenrace_unite_folders(tokenrace_sim)
 tokenrace_layer(io COLD USES tokenrace_sim tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json pugixml::pugixml
                              PkgConfig::SHEETS)
 tokenrace_layer(analysis COLD USES tokenrace_io)

@@ -138,7 +138,8 @@ std::string markdown_manual() {
         }
         out += fmt::format("\n## {}\n\n{}.\n\n```text\n{}\n```\n\n{}\n{}\n```sh\n{}\n```\n", spec.name,
                            markdown_text(spec.summary), synopsis(spec), entries_markdown("Argument", own),
-                           wrapped(fmt::format("It also takes these [shared options](#shared-options): {}.", fmt::join(others, ", "))),
+                           wrapped(fmt::format("It also takes these [shared options](#shared-options): {}.",
+                                               fmt::join(others, ", "))),
                            fmt::join(spec.examples, "\n"));
     }
     return out + "\n## Shared options\n\n" + entries_markdown("Option", shared);

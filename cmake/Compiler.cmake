@@ -4,7 +4,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+# Most of a file's compile time is in the libraries' headers, so a unity build takes large batches.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 32 CACHE STRING "Source files in one batch of a unity build")
 
 # Without fused multiply-adds every instruction set computes the same bits.
 add_compile_options(-ffp-contract=off -fno-semantic-interposition
@@ -28,7 +29,7 @@ function(tokenrace_cold target)
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-# Most of a file's compile time is in the libraries' headers, so a unity build takes each folder as one file.
+# A unity build then takes each folder as one file, so that what is inlined does not change with other folders.
 function(tokenrace_unite_folders target)
     get_target_property(sources ${target} SOURCES)
     foreach(source IN LISTS sources)
@@ -48,7 +49,6 @@ function(tokenrace_layer folder)
     target_include_directories(tokenrace_${folder} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
     target_link_libraries(tokenrace_${folder} PUBLIC ${LAYER_USES})
     set_target_properties(tokenrace_${folder} PROPERTIES CXX_VISIBILITY_PRESET hidden)
-    tokenrace_unite_folders(tokenrace_${folder})
     if(LAYER_COLD)
         tokenrace_cold(tokenrace_${folder})
     endif()
