@@ -145,6 +145,8 @@ MadeController rollout_controller(const Problem& problem, const SimulationOption
     const BuiltInController base = own.base.value_or(BuiltInController::automatic);
     if (base == BuiltInController::optimal || base == BuiltInController::rollout)
         throw InputError("--base must be one of auto, race, mpc, plan, tuned");
+    refuse_if(is_dispatching_rule(base), "base",
+              "names a dispatching rule, which needs a shop and does not run its net");
     if (base != BuiltInController::automatic) return tried(base).second;
     // The race is by far the cheapest, but it walks into deadlocks and past exact goals.
     const auto race = tried(BuiltInController::race);

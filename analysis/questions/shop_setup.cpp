@@ -2,6 +2,7 @@
 
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/function_controllers.hpp"
+#include "analysis/questions/tuned_shop.hpp"
 #include "engine/shop/assumptions.hpp"
 #include "engine/shop/description.hpp"
 #include "io/options/commands.hpp"
@@ -22,13 +23,14 @@ std::shared_ptr<const ShopPlant> shop_plant_of(const Problem& problem) {
 
 void add_shop_policy(const Problem& problem, BuiltInController controller, const SimulationOptions& options,
                      ShopSetup& setup) {
-    if (controller == BuiltInController::tuned || controller == BuiltInController::rollout) {
-        const Objective objective = setup.run.objective;
-        controller = objective == Objective::makespan ? BuiltInController::lrm
-                     : objective == Objective::flow   ? BuiltInController::spt
-                                                      : BuiltInController::atc;
+    if (controller == BuiltInController::rollout) {
+        const BuiltInController base = options.controller.base.value_or(BuiltInController::automatic);
+        add_shop_policy(problem, base == BuiltInController::automatic ? BuiltInController::tuned : base,
+                        options, setup);
+        return add_shop_rollout(problem, options, setup);
     }
     setup.report.name = controller_name(controller);
+    if (controller == BuiltInController::tuned) return add_tuned_policy(problem, options, setup);
     if (const std::optional<DispatchRule> rule = find_dispatch_rule(setup.report.name)) {
         setup.policies_for = [rule = *rule](const auto& plant) {
             return rule_policies(*plant->compiled, rule);

@@ -155,7 +155,16 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
                  {"race", BuiltInController::race},
                  {"mpc", BuiltInController::mpc},
                  {"plan", BuiltInController::plan},
-                 {"tuned", BuiltInController::tuned}});
+                 {"tuned", BuiltInController::tuned},
+                 {"fifo", BuiltInController::fifo},
+                 {"spt", BuiltInController::spt},
+                 {"lpt", BuiltInController::lpt},
+                 {"edd", BuiltInController::edd},
+                 {"mwkr", BuiltInController::mwkr},
+                 {"lrm", BuiltInController::lrm},
+                 {"mod", BuiltInController::mod},
+                 {"atc", BuiltInController::atc},
+                 {"rule", BuiltInController::rule}});
     list.whole({"rollouts", "N", "For rollout: most futures for each option of a choice",
                 std::to_string(rollout.samples)},
                own.rollouts, 1, 1'000'000);
@@ -163,7 +172,8 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
                 std::to_string(rollout.budget)},
                own.rollout_budget, 1);
     list.whole({"tuning-budget", "N",
-                "For tuned: the work of fitting, in simulated events (default for a net: 30 million)"},
+                "For tuned: the work of fitting, in simulated events (default: 30 million for a net; for a "
+                "shop by its size, up to 550 million)"},
                own.tuning_budget, 1);
     list.text({"policy", "FILE", "For tuned: follow this saved policy, and fit none"}, own.policy);
     list.text({"save-policy", "FILE", "For tuned: write the fitted policy", "", kIncidental},

@@ -73,6 +73,14 @@ void ShopRun::set_policy(const std::shared_ptr<ShopPolicy>& policy) {
     }
 }
 
+void ShopRun::hand_over(std::shared_ptr<ShopPolicy> policy, std::uint64_t firings) {
+    assert(policy->ranking.get() == ranking_ && policy->watches == watches_);
+    policy_ = std::move(policy);
+    picks_ = policy_->picks;
+    options_.max_firings = state_.firings + firings;
+    options_.max_time = kBeyondRuns - 1;
+}
+
 void ShopRun::start(std::uint64_t seed, std::uint64_t number) {
     throw_if_interrupted();
     state_ = plant_->blank;

@@ -82,6 +82,9 @@ public:
 
     /// From here on. It is cheap if the ranking is the same object, and the policy does not watch.
     void set_policy(const std::shared_ptr<ShopPolicy>& policy);
+    /// Goes on under a policy with the same ranking and notes, for `firings` more at most and with no limit
+    /// on time. It is for one that thinks by running copies under another.
+    void hand_over(std::shared_ptr<ShopPolicy> policy, std::uint64_t firings);
     /// `observer` may be null. Copies of the run have the same one, until they are given another.
     void set_observer(ShopObserver* observer);
     /// Acts on `pick` as if the policy had answered it for `queue`.
