@@ -109,8 +109,10 @@ void add_shop_rollout(const Problem& problem, const SimulationOptions& options, 
         std::make_shared<const ShopTraits>(setup.plant, setup.run.objective), setup.policies, own);
     setup.policies = rollout.policies;
     if (setup.policies_for) {
-        setup.policies_for = [base = setup.policies_for, objective = setup.run.objective, own](const std::shared_ptr<const ShopPlant>& plant) {
-            return shop_rollout(std::make_shared<const ShopTraits>(plant, objective), base(plant), own).policies;
+        setup.policies_for = [base = setup.policies_for, objective = setup.run.objective,
+                              own](const std::shared_ptr<const ShopPlant>& plant) {
+            return shop_rollout(std::make_shared<const ShopTraits>(plant, objective), base(plant), own)
+                .policies;
         };
     }
     setup.report.rollout = {setup.report.name, own.samples, rollout.budget};

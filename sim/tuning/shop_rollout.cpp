@@ -23,7 +23,8 @@ double choices_at_instant(const ShopRun& run) {
     double count = 0;
     for (ShopIndex resource = 0; resource < run.shop().resources.size(); ++resource)
         count += run.state().queues[resource].ways > 0 ? run.idle_units(resource) : 0;
-    for (const ShopPart& part : run.state().parts) count += part.is_under_way() && part.since == run.now() ? 1 : 0;
+    for (const ShopPart& part : run.state().parts)
+        count += part.is_under_way() && part.since == run.now() ? 1 : 0;
     return std::max(count, 1.0);
 }
 
@@ -42,7 +43,8 @@ struct Allowance {
                 : std::clamp(1 - static_cast<double>(run.state().started) / model.traits->operations, 0.02,
                              1.0);
         if (options.budget) return *options.budget;
-        if (run.options().is_told) return static_cast<TuningWork>(kWorkOfLiveInstant / choices_at_instant(run));
+        if (run.options().is_told)
+            return static_cast<TuningWork>(kWorkOfLiveInstant / choices_at_instant(run));
         return left > reach ? 0 : static_cast<TuningWork>(futures * kUsualOptions * left * work_of_run);
     }
 };
