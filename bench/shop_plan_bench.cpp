@@ -82,7 +82,7 @@ void plan_books(double seconds) {
             plan_shop(*shop, {.objective = objective, .seconds = seconds, .parallel = true});
         fmt::print("{:<22}{:>11}{:>11}{:>12.0f}{:>6}{:>12.0f}{:>7.2f}{:>12.0f}{:>13.3f}\n", name, operations,
                    kObjectiveNames.at(static_cast<std::size_t>(objective)), ruled, rule, plan.value,
-                   plan.value / ruled, plan.lower_bound, first);
+                   std::isfinite(ruled) ? plan.value / ruled : NAN, plan.lower_bound, first);
         std::fflush(stdout);
     }
 }

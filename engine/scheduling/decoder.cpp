@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/scheduling/traffic.hpp"
+#include "engine/support/interrupt.hpp"
 
 namespace tokenrace::core::scheduling {
 namespace {
@@ -151,6 +152,7 @@ public:
             if (placed_.size() == turn_)
                 is_wary_ = !change.is_bold && turn_ >= change.from && turn_ <= change.to;
             if (missing_[id] > 0) continue;
+            if (!put_off_.empty() && interrupted()) return {};
             if (try_to_place(id, is_wary_ && !work_->steps[id].is_under_way)) {
                 catch_up();
             } else {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <deque>
 #include <queue>
+#include <utility>
 
 #include "engine/scheduling/traffic.hpp"
 #include "engine/support/interrupt.hpp"
@@ -10,7 +11,8 @@
 namespace tokenrace::core::scheduling {
 namespace {
 
-constexpr double kChanceOfNewWeights = 0.5;  // and otherwise of new biases
+constexpr std::uint64_t kTrialsOfWeights = 60;  // before any bias
+constexpr double kChanceOfNewWeights = 0.5;     // and otherwise of new biases
 constexpr double kLeastBiasStep = 0.5;
 constexpr double kChanceOfAnotherBias = 0.6;
 
@@ -28,6 +30,7 @@ public:
           tails_(work.size()),
           missing_(work.size()),
           is_placed_(work.size()),
+          next_twins_(work.size(), kNone),
           queues_(work.stations.size()),
           backlogs_(work.stations.size()),
           wakes_(work.stations.size(), kAsleep) {
@@ -42,9 +45,13 @@ public:
     }
 
     Candidate run(std::uint64_t& effort) {
+        // The executions of a job are alike, so each joins the first queue only when the last has left it.
+        std::vector<StepId> latest(work_->ways.size(), kNone);
         for (StepId id = 0; id < work_->size(); ++id) {
-            if (missing_[id] == 0 && !work_->steps[id].is_under_way)
-                arrivals_.emplace(work_->steps[id].release, id);
+            const Step& step = work_->steps[id];
+            if (missing_[id] > 0 || step.is_under_way) continue;
+            const StepId twin = std::exchange(latest[step.first_way], id);
+            twin == kNone ? arrivals_.emplace(step.release, id) : void(next_twins_[twin] = id);
         }
         for (const StepId id : work_->under_way) {
             if (!place(id, made_.ways[id])) return {};
@@ -64,7 +71,7 @@ public:
             if (time != wakes_[station]) continue;
             wakes_[station] = kAsleep;
             serve(station, time);
-            if (made_.order.size() % 1024 == 1023 && interrupted()) break;
+            if (interrupted()) break;
         }
         effort += effort_ + 40 * std::uint64_t{work_->size()};
         if (made_.order.size() < work_->size()) return {};
@@ -114,6 +121,7 @@ private:
     }
 
     void enqueue(StepId id) {
+        if (is_placed_[id] != 0) return;  // to break a standstill
         if (made_.ways[id] == kNone) return void(place(id, kNone));
         const Step& step = work_->steps[id];
         const Order& order = work_->orders[step.job];
@@ -177,9 +185,8 @@ private:
             if (is_placed_[entry.id] != 0) {
                 backlogs_[station] -=
                     entry.length * per_step_ / std::max(work_->stations[station].unit_count, 1U);
-                queue[at++] = queue.front();
+                queue[at] = queue.front();
                 queue.pop_front();
-                --at;
                 continue;
             }
             ++at;
@@ -243,6 +250,8 @@ private:
         }
         is_placed_[id] = 1;
         made_.order.push_back(id);
+        if (const StepId twin = next_twins_[id]; twin != kNone)
+            arrivals_.emplace(work_->steps[twin].release, twin);
         for (const StepId later : work_->after[id]) {
             if (--missing_[later] == 0) arrivals_.emplace(traffic_ ? 0 : table_.released(later).start, later);
         }
@@ -258,6 +267,7 @@ private:
     std::vector<double> tails_;
     std::vector<std::uint32_t> missing_;  // by step: those before it that are not placed
     std::vector<std::uint8_t> is_placed_;
+    std::vector<StepId> next_twins_;           // by first step: the same step of the job's next execution
     std::vector<std::deque<Waiting>> queues_;  // by station; a placed step stays until it is next seen
     std::vector<double> backlogs_;
     std::vector<Time> wakes_;
@@ -269,25 +279,24 @@ private:
 
 PriorityRule rule_of(std::initializer_list<std::pair<PriorityRule::Term, double>> terms) {
     PriorityRule rule;
-    rule.weights[PriorityRule::wait] = 6;
+    rule.weights[PriorityRule::wait] = 12;
     rule.weights[PriorityRule::setup] = 3;
-    rule.weights[PriorityRule::thrift] = 0.5;
+    rule.weights[PriorityRule::thrift] = 0.25;
     for (const auto& [term, weight] : terms) rule.weights[term] = weight;
     return rule;
 }
 
-void vary(const Workload& work, const Candidate& plan, PriorityRule& rule, MoveRng& rng) {
+void vary(const Workload& work, bool is_early, PriorityRule& rule, MoveRng& rng) {
     // By term: a change that is worth trying on a weight of 0.
     constexpr std::array<double, PriorityRule::term_count> kSteps{0.4, 0.6, 0.4, 0.08, 0.03, 0.08,
                                                                   1.5, 1,   1,   0.04, 0.6,  0.5};
-    (void)plan;
-    if (rng.chance(kChanceOfNewWeights)) {
+    if (is_early || rng.chance(kChanceOfNewWeights)) {
         do {
             const std::uint32_t term = rng.below(PriorityRule::term_count);
             double& weight = rule.weights[term];
             const double change = rng.wobble();
-            weight =
-                weight != 0 && rng.chance(0.6) ? weight * std::exp(change) : weight + kSteps[term] * change;
+            weight = weight != 0 && rng.chance(0.6) ? weight * std::exp(1.5 * change)
+                                                    : weight + kSteps[term] * change;
             if (term >= PriorityRule::setup) weight = std::abs(weight);
         } while (rng.chance(0.5));
         return;
@@ -306,23 +315,33 @@ std::vector<PriorityRule> first_rules(const Workload& work) {
     using enum PriorityRule::Term;
     if (work.objective == Objective::makespan) {
         return {rule_of({{tail, -1}, {wait, 20}}),
+                rule_of({{tail, -0.3}, {log_work, 0.8}, {setup, 9}, {wait, 20}}),
                 rule_of({{tail, -0.2}, {log_work, 0.3}, {next_queue, 0.2}, {setup, 10}}),
                 rule_of({{log_job_work, -2}, {log_work, 1}, {next_queue, 0.05}})};
     }
     if (work.objective == Objective::flow) {
         return {rule_of({{log_work, 1}, {log_job_work, 1}, {next_queue, 0.05}}), rule_of({{log_job_work, 3}}),
-                rule_of({{log_work, 1}})};
+                rule_of({{log_work, 0.3}, {tail, 0.03}, {setup, 1}, {wait, 6}}), rule_of({{log_work, 1}})};
     }
+    // From a shop that is far behind to one that can meet its dates.
     const double lost = work.objective == Objective::late ? 6 : 0;
-    return {rule_of({{log_work, 1}, {log_lightness, 1}, {slack, 0.3}, {queueing, 1.5}, {hopeless, lost}}),
-            rule_of({{log_work, 0.4},
-                     {log_job_work, 1},
-                     {log_lightness, 1.4},
-                     {slack, 0.08},
-                     {queueing, 1},
-                     {hopeless, lost}}),
-            rule_of({{due, 1}, {hopeless, 100 * lost}, {wait, 50}, {setup, 10}}),
-            rule_of({{due, 0.2}, {tail, -0.4}, {log_work, 0.5}, {hopeless, lost}})};
+    return {
+        rule_of({{log_work, 0.2},
+                 {log_job_work, 0.6},
+                 {log_lightness, 1.2},
+                 {slack, 0.03},
+                 {queueing, 3},
+                 {hopeless, lost},
+                 {wait, 18}}),
+        rule_of({{log_work, 0.15},
+                 {log_job_work, 0.4},
+                 {log_lightness, 0.5},
+                 {slack, 0.08},
+                 {queueing, 1},
+                 {hopeless, lost}}),
+        rule_of(
+            {{log_work, 1}, {log_lightness, 1}, {slack, 0.3}, {queueing, 1.5}, {hopeless, lost}, {wait, 6}}),
+        rule_of({{due, 0.2}, {tail, -0.4}, {log_work, 0.5}, {hopeless, lost}})};
 }
 
 Candidate dispatch_steps(const Workload& work, const Sequence& routed, const PriorityRule& rule,
@@ -334,10 +353,10 @@ std::uint64_t fit_rule(const Workload& work, const Stint& stint, MoveRng& rng, F
     std::uint64_t effort = 0;
     while (effort < stint.effort && stint.good_enough.beats(fitted.plan.score) && !stint.must_stop()) {
         PriorityRule rule = fitted.rule;
-        vary(work, fitted.plan, rule, rng);
+        vary(work, ++fitted.trials <= kTrialsOfWeights, rule, rng);
         Candidate plan = dispatch_steps(work, fitted.plan.sequence, rule, effort);
         if (plan.score.is_plan() && !fitted.plan.score.beats(plan.score))
-            fitted = {std::move(rule), std::move(plan)};
+            fitted = {std::move(rule), std::move(plan), fitted.trials};
     }
     return effort;
 }

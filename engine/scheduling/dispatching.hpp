@@ -42,6 +42,7 @@ struct PriorityRule {
 struct FittedRule {
     PriorityRule rule;
     Candidate plan;
+    std::uint64_t trials = 0;
 };
 
 /// Changes the weights and biases of `fitted` at random, and keeps what is no worse. Returns the effort

@@ -32,7 +32,9 @@ constexpr double kHeatRatio = 2;  // between the searches of a round
 constexpr double kMostHeat = 3;
 constexpr double kBreedingHeat = 1.8;
 constexpr double kMakespanHeatShare = 0.25;
-/// Rules are fitted while a round's gain is this share of their distance from the best plan.
+// Rules are fitted for some trials, and then while a round's gain is this share of their distance from the
+// best plan.
+constexpr std::uint64_t kLeastTrials = 100;
 constexpr double kLeastFitterGain = 0.3;
 constexpr std::size_t kFirstElite = 12;
 
@@ -179,7 +181,7 @@ private:
         const bool is_fresh = Score::is_less(best_.score.value, before.value);
         has_ties_to_break_ = std::exchange(is_value_fresh_, is_fresh) && !is_fresh;
         const double gain = fitted_before.value - fitted_.plan.score.value;
-        if (fitters_ > 0 && round_ > 0 &&
+        if (fitters_ > 0 && fitted_.trials >= kLeastTrials &&
             gain <= kLeastFitterGain * (fitted_.plan.score.value - best_.score.value))
             fitters_ = 0;
         if (round_ == 0) fitters_ = std::min<std::size_t>(fitters_, 1);

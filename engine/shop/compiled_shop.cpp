@@ -41,6 +41,7 @@ public:
         for (const std::vector<ShopIndex>& exits : exits_) out_.exits.append(exits);
         add_queues();
         add_units();
+        require_units_for_running_work();
         if (left_out_ > 1) out_.warnings.front() += fmt::format(" (and {} more like it)", left_out_ - 1);
     }
 
@@ -312,6 +313,19 @@ private:
         for (const ShopTask& task : shop_.tasks) {
             if (task.count > 0 && std::ranges::none_of(task.jobs, can_be_made))
                 throw NoAnswer(fmt::format("task '{}' can never end: none of its jobs can", task.name));
+        }
+    }
+
+    void require_units_for_running_work() const {
+        std::vector<std::int64_t> taken(out_.resources.size());
+        for (ShopIndex index = 0; index < out_.jobs.size(); ++index) {
+            if (out_.jobs[index].running == kNoShopIndex) continue;
+            for (const auto [resource, amount] : out_.needs(out_.jobs[index].running)) {
+                if ((taken[resource] += amount) <= out_.resources[resource].units) continue;
+                throw InputError(fmt::format(
+                    "job '{}' has work 'remaining' on '{}', whose units are all taken by other jobs",
+                    shop_.jobs[index].name, shop_.resources[resource].name));
+            }
         }
     }
 

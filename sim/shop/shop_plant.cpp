@@ -117,7 +117,6 @@ void ShopPlant::add_laws_and_keys() {
 
 void ShopPlant::add_jobs() {
     const CompiledShop& shop = *compiled;
-    std::vector<std::int64_t> taken(shop.resources.size());
     for (ShopIndex index = 0; index < shop.jobs.size(); ++index) {
         const CompiledShop::Job& job = shop.jobs[index];
         const ShopJob& described = shop.shop().jobs[index];
@@ -130,14 +129,7 @@ void ShopPlant::add_jobs() {
             gaps.resize(shop.jobs.size());
             gaps[index] = tick_law(described.arrivals, shop.scale);
         }
-        if (job.running == kNoShopIndex) continue;
-        running.push_back(index);
-        for (const auto [resource, amount] : shop.needs(job.running)) {
-            if ((taken[resource] += amount) <= shop.resources[resource].units) continue;
-            throw InputError(
-                fmt::format("job '{}' has work 'remaining' on '{}', whose units are all taken by other jobs",
-                            described.name, shop.shop().resources[resource].name));
-        }
+        if (job.running != kNoShopIndex) running.push_back(index);
     }
     std::ranges::stable_sort(by_release, {}, [&](ShopIndex job) { return opening_time(shop.jobs[job]); });
 }

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "engine/net/law.hpp"
+#include "engine/support/limits.hpp"
 
 namespace tokenrace::test {
 namespace {
@@ -301,7 +302,8 @@ private:
                "the part is in two places");
 
         for (const ShopIndex index : row.units) {
-            const auto [first, last] = std::ranges::equal_range(resource_of_, resource_of_[index]);
+            const auto [first, last] =
+                std::equal_range(resource_of_.begin(), resource_of_.end(), resource_of_[index]);
             demand(static_cast<Tokens>(last - first) <= shop_.resources[resource_of_[index]].count,
                    "the unit does not exist");
             Unit& held = unit(index);
@@ -324,6 +326,10 @@ private:
         for (std::size_t index = 0; index < rows_.size(); ++index) {
             if (shop_.jobs[rows_[index].job].done == 0 || !before_[index].empty() ||
                 rows_[index].is_under_way)
+                continue;
+            // Those beyond the lot size cannot be in the shop yet.
+            if (static_cast<Tokens>(rows_[index].execution) >=
+                shop_.jobs[rows_[index].job].lot_size.value_or(core::kMaxTokens))
                 continue;
             stays[resource_of_row(index)].emplace_back(0, rows_[index].start);
             ++given[resource_of_row(index)];
