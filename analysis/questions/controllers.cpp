@@ -35,7 +35,7 @@ MadeController mpc_controller(const Problem& problem, const SimulationOptions& o
 }
 
 /// What --await would gain, by two short searches.
-std::optional<Awaiting> unused_help(const Problem& problem) {
+std::optional<Awaiting> unused_help(const Problem& problem) try {
     const Net& net = *problem.net;
     if (!chance_may_help(net)) return std::nullopt;
     const PlannerOptions search{.max_states = problem.max_states, .max_expanded = kWorkOfUnusedHelp};
@@ -43,6 +43,8 @@ std::optional<Awaiting> unused_help(const Problem& problem) {
     const PlanResult shorter = find_awaiting_plan(net, rival, search);
     throw_if_interrupted();
     return awaiting_of(net, shorter, rival);
+} catch (const NoAnswer&) {  // a limit of the planner, which the runs need not meet
+    return std::nullopt;
 }
 
 MadeController plan_controller(const Problem& problem, const SimulationOptions& options) {

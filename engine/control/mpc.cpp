@@ -7,6 +7,7 @@
 #include "engine/control/mpc_policy.hpp"
 #include "engine/control/timed_controller.hpp"
 #include "engine/net/failure_loops.hpp"
+#include "engine/search/foreseeing_planner.hpp"
 #include "engine/support/interrupt.hpp"
 
 namespace tokenrace::core {
@@ -94,7 +95,11 @@ PlanResult plan_with_mpc(const Net& net, const MpcOptions& options) {
         result.reason = failure_at(result.plan.size(), options.max_states);
         result.plan.clear();
     }
-    return result;
+    // A repair or a chance branch that the goal does not need fires all the same.
+    if (!review_plan(net, result.plan).is_preempted) return result;
+    result.plan = follow_guide(net, result.plan);
+    result.optimal = false;
+    return result.plan.empty() ? plan_by_windows(net, options) : result;
 }
 
 std::unique_ptr<Controller> make_mpc_on_markings(const Net& net, const MpcOptions& options) {

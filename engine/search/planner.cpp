@@ -180,7 +180,7 @@ PlanResult find_plan(const Net& net, const PlannerOptions& options) {
     return find_plan(net, fresh_state(net, net.initial_marking()), options);
 }
 
-PlanResult find_awaiting_plan(const Net& net, const Schedule& rival, const PlannerOptions& options) {
+PlanResult find_awaiting_plan(const Net& net, const Schedule& rival, const PlannerOptions& options) try {
     const std::optional<Net> hopeful = hopeful_net(net, net.initial_marking());
     if (!hopeful || rival.empty()) return {};
     const SearchBudget budget(options);
@@ -190,6 +190,8 @@ PlanResult find_awaiting_plan(const Net& net, const Schedule& rival, const Plann
     if (shorter && count_awaited_steps(net, shorter->plan) > count_awaited_steps(net, rival))
         return std::move(*shorter);
     return {.timed_out = budget.must_stop() && !interrupted()};
+} catch (const NoAnswer&) {  // counting on chance overflowed a place
+    return {};
 }
 
 bool chance_may_help(const Net& net) {

@@ -5,6 +5,7 @@ import functools
 import os
 import sys
 from collections.abc import Iterable, Mapping
+from keyword import iskeyword
 from typing import Any
 
 from . import _core
@@ -16,8 +17,12 @@ OptionTexts = list[tuple[str, str]]
 
 @functools.cache
 def specs(command: str) -> dict[str, _core.OptionSpec]:
-    """By keyword."""
-    return {spec.name.replace("-", "_"): spec for spec in _core.options(command) if spec.name != "json"}
+    """By keyword. A word that Python reserves gains an underscore, as in `await_`."""
+    return {
+        spec.name.replace("-", "_") + "_" * iskeyword(spec.name): spec
+        for spec in _core.options(command)
+        if spec.name != "json"
+    }
 
 
 def is_truth_value(value: object) -> bool:

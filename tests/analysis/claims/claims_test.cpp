@@ -54,6 +54,19 @@ TEST_CASE("every planner foresees timeouts and shifts") {
     CHECK(ask_of_text("plan", bath("constant(3)"), planner).json["makespan"] == 7);
 }
 
+TEST_CASE("a plan lists a repair that it does not need") {
+    const std::string text = R"(places = { raw = 1, done = 0, up = 0, down = 1 }
+        goal = { at_least = "done" }
+        [transitions]
+        work = { in = "raw", out = "done", delay = 3 }
+        fail = { in = "up", out = "down", rate = 1 }
+        repair = { in = "down", out = "up", law = "constant(2)" })";
+    const Json plan = ask_of_text("plan", text, {{"planner", GENERATE("auto", "mpc")}}).json;
+    CHECK(times_of(plan, "repair") == std::vector<double>{2});
+    CHECK(plan["optimal"] == true);
+    CHECK(plan["risk"]["exact"].get<double>() == Approx(-std::expm1(-1)));
+}
+
 TEST_CASE("a plan with constants is proved, and so is the lack of one") {
     const Json none = ask("plan", "stay_limit").json;
     CHECK(none["lower_bound"].is_null());
