@@ -100,8 +100,8 @@ class ClusterTest(unittest.TestCase):
 
     @needs_mpi
     def test_ranks_that_mpi_does_not_see_are_an_error(self) -> None:
-        announcements = ["SLURM_STEP_NUM_TASKS=4"] + (["PMI_SIZE=4", "OMPI_COMM_WORLD_SIZE=4"] if MPIRUN else [])
-        for announcement in announcements:
+        through_mpi = ["PMI_SIZE=4", "OMPI_COMM_WORLD_SIZE=4"] if MPIRUN else []
+        for announcement in ["SLURM_STEP_NUM_TASKS=4", *through_mpi]:
             with self.subTest(announcement):
                 prefix = f"env {announcement} OMPI_MCA_mca_base_param_files={self.folder / 'loopback.conf'}"
                 prefix += " OMPI_MCA_ess_singleton_isolated=1 ASAN_OPTIONS=detect_leaks=0"

@@ -39,6 +39,7 @@ columns = [{ label = "keep" }]
 
 LONG_RUN = "simulate mill.toml --runs 1 --max-firings 1e15"
 LONG_PLAN = "--time-limit 1e6 --max-states 1e9"
+FAILING_SHOP = "jobs.txt --set mtbf=500 --set mttr=20"
 NET_CONTROLLERS = {
     "race": [LONG_RUN, f"{LONG_RUN} --law repair=weibull(2,1)", "simulate models/line.toml --runs 1e12"],
     "mpc": [LONG_RUN, f"{LONG_RUN} --law repair=constant(1) --law fail=constant(3)",
@@ -50,12 +51,16 @@ NET_CONTROLLERS = {
 }
 SHOP_CONTROLLERS = ["fifo", "spt", "lpt", "edd", "mwkr", "lrm", "mod", "atc", "tuned", "rollout"]
 COMMANDS = {
-    "plan": [f"plan jobs.toml {LONG_PLAN} --planner {planner}" for planner in ("auto", "astar", "dijkstra")] + [
+    "plan": [
+        *(f"plan jobs.toml {LONG_PLAN} --planner {planner}" for planner in ("auto", "astar", "dijkstra")),
         f"plan jobs.toml {LONG_PLAN} --planner beam --beam-global 1e6 --beam-local 100",
         "plan jobs.toml --planner mpc --depth 200",
         f"plan jobs.toml {LONG_PLAN} --uncontrollable *.M?",
         f"plan models/spn2.toml {LONG_PLAN} --pareto --set k=100000",
-        f"plan jobs.txt {LONG_PLAN} --set mtbf=500 --set mttr=20 --durations mean"],
+        f"plan {FAILING_SHOP} {LONG_PLAN} --durations mean",
+        f"plan jobs.txt {LONG_PLAN} --objective flow"],
+    "compare": [f"compare {FAILING_SHOP} --controller fifo --improve --runs 1e12",
+                "compare models/line.toml --case controller=race --case controller=mpc --runs 1e12"],
     "risk": ["risk models/spn2.toml --runs 1e12"],
     "inspect": ["inspect jobs.toml --max-states 1e9", "inspect models/spn2.toml --timed --set k=100000"],
     "convert": ["convert sum.toml out.pnml"],
@@ -71,8 +76,8 @@ COMMANDS = {
 
 def job_shop(jobs: int, machines: int) -> str:
     draws = random.Random(1)
-    rows = (" ".join(f"{machine} {draws.randint(1, 99)}" for machine in draws.sample(range(machines), machines))
-            for _ in range(jobs))
+    routes = [draws.sample(range(machines), machines) for _ in range(jobs)]
+    rows = [" ".join(f"{machine} {draws.randint(1, 99)}" for machine in route) for route in routes]
     return f"{jobs} {machines}\n" + "\n".join(rows) + "\n"
 
 
@@ -106,7 +111,7 @@ class InterruptTest(unittest.TestCase):
     def start(self, line: str) -> "subprocess.Popen[str]":
         process = subprocess.Popen([str(PROGRAM), *line.split()], cwd=self.folder, text=True,
                                    stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-        self.addCleanup(process.communicate)
+        self.enterContext(process)
         self.addCleanup(process.kill)
         return process
 
@@ -138,18 +143,20 @@ class InterruptTest(unittest.TestCase):
         self.check_all([line for lines in COMMANDS.values() for line in lines])
 
     def test_every_controller_of_a_net(self) -> None:
-        self.check_all([f"{line} --controller {name}" for name, lines in NET_CONTROLLERS.items() for line in lines])
+        for name, lines in NET_CONTROLLERS.items():
+            self.check_all([f"{line} --controller {name}" for line in lines])
 
     def test_every_controller_of_a_shop(self) -> None:
-        shop = "simulate jobs.txt --set mtbf=500 --set mttr=20 --runs 1e12"
-        self.check_all([f"{shop} --controller {name}" for name in SHOP_CONTROLLERS] + [f"{shop} --rule duration"])
+        shop = f"simulate {FAILING_SHOP} --runs 1e12"
+        lines = [f"{shop} --controller {name}" for name in SHOP_CONTROLLERS]
+        self.check_all([*lines, f"{shop} --rule due"])
 
     def test_none_is_left_out(self) -> None:
-        manual = subprocess.run([PROGRAM, "--manual", "markdown"], capture_output=True, text=True).stdout
-        self.assertEqual(set(re.findall(r"^## (\w+)$", manual, re.M)), {"simulate", *COMMANDS})
-        controllers = re.search(r"`--controller NAME`.*\\\[(.*)\\\]", manual)
-        assert controllers
-        self.assertEqual(set(re.findall(r"\w+", controllers[1])), {*NET_CONTROLLERS, *SHOP_CONTROLLERS, "rule"})
+        usage = self.start("--help").communicate()[0]
+        self.assertEqual(set(re.findall(r"^  ([a-z]+)  ", usage, re.M)), {"simulate", *COMMANDS})
+        refusal = self.start("simulate mill.toml --controller none").communicate()[1]
+        controllers = re.findall(r"\w+", refusal.partition("one of")[2])
+        self.assertEqual(set(controllers), {*NET_CONTROLLERS, *SHOP_CONTROLLERS, "rule"})
 
     def test_a_plan_that_is_interrupted_is_still_printed(self) -> None:
         process = self.start(f"plan jobs.toml {LONG_PLAN} --planner dijkstra --json")

@@ -55,12 +55,12 @@ TEST_CASE("every planner foresees timeouts and shifts") {
 }
 
 TEST_CASE("a plan lists a repair that it does not need") {
-    const std::string text = R"(places = { raw = 1, done = 0, up = 0, down = 1 }
+    const std::string text = R"toml(places = { raw = 1, done = 0, up = 0, down = 1 }
         goal = { at_least = "done" }
         [transitions]
         work = { in = "raw", out = "done", delay = 3 }
         fail = { in = "up", out = "down", rate = 1 }
-        repair = { in = "down", out = "up", law = "constant(2)" })";
+        repair = { in = "down", out = "up", law = "constant(2)" })toml";
     const Json plan = ask_of_text("plan", text, {{"planner", GENERATE("auto", "mpc")}}).json;
     CHECK(times_of(plan, "repair") == std::vector<double>{2});
     CHECK(plan["optimal"] == true);
