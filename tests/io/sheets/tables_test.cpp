@@ -155,6 +155,8 @@ TEST_CASE("dates are read as people type them") {
     CHECK(
         SheetShop("job,machine,hours,due date\na,m,1,46392\n", {.start = "2027-01-05"}).shop.jobs.at(0).due ==
         24);
+    CHECK(SheetShop(header + "a,m,1,46391,46392\n").shop.jobs.at(0).due == 48);
+    CHECK(SheetShop(header + "a,m,1,0,46392\n").shop.jobs.at(0).due == 46'392);
     CHECK(case_shop("release_due").shop.jobs.at(0).release == 10);
 }
 
