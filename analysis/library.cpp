@@ -4,6 +4,7 @@
 #include "analysis/measure/measure.hpp"
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"
+#include "analysis/questions/shop_inspection.hpp"
 #include "analysis/questions/requests.hpp"
 #include "analysis/questions/risk.hpp"
 #include "analysis/questions/shop_plan.hpp"
@@ -31,7 +32,7 @@ Plan plan(const Model& model, const PlanOptions& options) {
 
 Inspection inspect(const Plant& plant, const InspectOptions& options) {
     const auto pose = [&](const Settings&, const Listener& listener) {
-        return core::inspection_experiment(Problem(plant, options.scenario, options.max_states, listener),
+        return core::inspection_experiment(core::inspected_problem(plant, options, listener),
                                            options);
     };
     return core::asked("inspect", plant, {.inspect = options}, options.listener, pose);

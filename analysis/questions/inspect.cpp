@@ -1,4 +1,5 @@
 #include "analysis/questions/questions.hpp"
+#include "analysis/questions/shop_inspection.hpp"
 #include "engine/bounds/jobs.hpp"
 #include "engine/bounds/time_left.hpp"
 #include "engine/control/robust.hpp"
@@ -145,8 +146,14 @@ Experiment<Inspection> inspection_experiment(const Problem& problem, const Inspe
     problem.warn_if_unused(options.max_states && options.structure_only, "max-states",
                            "--structure-only stores no state");
     return {[=](const Tallies&) {
-        Inspection found = sizes_of(problem);
-        if (!options.structure_only) add_markings(problem, found);
+        Inspection found = problem.is_shop_alone() ? Inspection{.has_net = false} : sizes_of(problem);
+        if (problem.shop) found.shop = shop_load(problem.shop);
+        found.tables = problem.loaded->tables;
+        found.warnings = problem.warnings();
+        if (!found.has_net) return found;
+        // A shop's load is an answer, so a search that is bound to fail is left out unless a limit asks for it.
+        const bool is_hopeless = problem.shop && !options.max_states && least_markings(*problem.shop) > static_cast<double>(problem.max_states);
+        if (!options.structure_only && !is_hopeless) add_markings(problem, found);
         if (options.timed) add_timed_states(problem, found);
         // Robust sets, jobs and bounds rest on the fixed arcs alone.
         if (options.sequence) require_no_expressions(*problem.net, "--sequence");

@@ -6,6 +6,7 @@
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"
 #include "analysis/questions/shop_plan.hpp"
+#include "analysis/questions/shop_inspection.hpp"
 #include "io/plant/load.hpp"
 #include "io/results/describe.hpp"
 #include "io/results/files.hpp"
@@ -50,6 +51,9 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
         const Problem problem = simulated_problem(request, session);
         problem.warn_if_unused(request.has("trace-runs") && !settings.outputs.trace, "trace-runs",
                                "there is no --trace");
+        refuse_if(settings.outputs.orders && !problem.shop, "orders", "is for shops");
+        refuse_if(settings.outputs.schedule && !problem.is_shop_alone(), "schedule",
+                  "needs a shop, and a controller that does not run on its net. See --trace");
         if (settings.outputs.trace) options.traces = settings.outputs.trace_runs;
         options.examples = options.examples || settings.outputs.wants_charts();
         return described(simulation_experiment(problem, settings.controller, options), problem, request,
@@ -80,7 +84,7 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
     }
     if (command == "inspect") {
         settings.load.untimed = !settings.inspect.timed;
-        const Problem problem = pose(settings.inspect.scenario, settings.inspect.max_states);
+        const Problem problem = inspected_problem(plant_of(request, settings.load, session), settings.inspect, session.relay());
         return described(inspection_experiment(problem, settings.inspect), problem, request, settings);
     }
     if (command != "convert") throw InputError(fmt::format("{} gives no single answer", command));

@@ -62,7 +62,7 @@ void add_cell_charts(Document& document, const ChosenCell& cell, Session& sessio
     if (runs < cell.runs)
         document.say(fmt::format("The charts below cover the first {} of its {}.", count_text(runs),
                                  count_text(cell.runs, "run")));
-    for (const Block& block : result.document.blocks) {
+    for (const Block& block : (result.page ? *result.page : result.document).blocks) {
         const auto* chart = std::get_if<Chart>(&block);
         if (chart != nullptr && !std::holds_alternative<Drawing>(chart->content)) document.add(block);
     }

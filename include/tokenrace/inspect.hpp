@@ -5,6 +5,7 @@
 
 #include "tokenrace/load.hpp"
 #include "tokenrace/options.hpp"
+#include "tokenrace/sheets.hpp"
 
 namespace tokenrace {
 
@@ -34,6 +35,24 @@ struct JobStructure {
     std::vector<Node> tree;  ///< The root is last. Empty when the job is not structured, for `fault`.
     std::string fault;
     std::optional<Range> sequence_duration;
+};
+
+/// The work that a shop has open at time 0, against its hours. Times are in its unit.
+struct ShopLoad {
+    /// Times are summed over the units. Alternatives share their work evenly, and every set-up is counted.
+    struct Resource {
+        std::string name;
+        Tokens count = 1;
+        double operations = 0;
+        double work = 0, setup = 0;      ///< Means, without failures.
+        double availability = 1;         ///< MTBF / (MTBF + MTTR)
+        std::optional<double> capacity;  ///< Time on shift until `horizon`, times the availability.
+        /// When it would be through if it never waited for a part. Infinite if it never is.
+        double through = 0;
+    };
+    std::uint64_t orders = 0;       ///< That have open work. Endless ones are left out of all the figures.
+    std::optional<double> horizon;  ///< The last of their due dates, if that is after time 0.
+    std::vector<Resource> resources;
 };
 
 struct Inspection {
@@ -71,6 +90,9 @@ struct Inspection {
     std::optional<std::array<double, 3>> bounds;
     std::vector<std::string> warnings;
     std::string error;  ///< The limit that ended a search, if one did.
+    std::optional<ShopLoad> shop;
+    std::vector<TableReading> tables;  ///< For a shop in sheets.
+    bool has_net = true;  ///< False for a shop that a net cannot hold. Only `shop`, `tables` and `warnings` are then set.
 };
 
 [[nodiscard, gnu::visibility("default")]] Inspection inspect(const Plant& plant,

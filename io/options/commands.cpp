@@ -22,6 +22,11 @@ void bind_run(OptionList& list, Settings& settings) {
     list.flag(json_option(), settings.outputs.json);
 }
 
+void bind_shop_tables(OptionList& list, Outputs& outputs, std::string schedule_help) {
+    list.text({"schedule", "FILE", std::move(schedule_help), "", kIncidental}, outputs.schedule);
+    list.text({"orders", "FILE", "For a shop: write when each order is done, as CSV or .xlsx", "", kIncidental}, outputs.orders);
+}
+
 /// `--runs` is the count, and under `--precision` the cap.
 void bind_stopping(OptionList& list, SimulationOptions& options) {
     list.add(
@@ -66,6 +71,7 @@ void bind_simulate(OptionList& list, Settings& settings) {
               settings.outputs.trace);
     list.whole({"trace-runs", "N", "How many runs the trace covers", "1", kIncidental},
                settings.outputs.trace_runs, 1);
+    bind_shop_tables(list, settings.outputs, "For a shop: write the schedule in which nothing fails, as CSV or .xlsx");
     bind_report(list, settings.outputs);
     bind_campaign(list, settings);
     bind_model(list, settings, options.scenario, options.search.max_states);
@@ -202,7 +208,7 @@ std::vector<CommandSpec> described_commands() {
          {"tokenrace risk scenarios/models/spn1.toml --sequence \"T3 T4 T4 T4 T4 T4\"",
           "tokenrace risk scenarios/models/spn2.toml --set mu2=0.1"}},
         {"inspect",
-         "Count a net's markings and deadlocks, and show its structure",
+         "Count a net's markings and deadlocks; show how a shop was read, and its load",
          {model},
          bind_inspect,
          {"tokenrace inspect scenarios/models/spn2.toml --timed --scenario 1",

@@ -19,7 +19,7 @@ inline constexpr double kDefaultCheckpointSeconds = 2;
 /// Where a front end puts an answer.
 struct Outputs {
     bool json = false;
-    std::optional<std::filesystem::path> report, figures, trace, schedule;
+    std::optional<std::filesystem::path> report, figures, trace, schedule, orders;
     std::uint64_t trace_runs = 1;
     bool charts = false;  ///< Wanted though no file is: they take work, so an answer has them only on demand.
 

@@ -18,7 +18,7 @@ void check_output_paths(const Request& request) {
     };
     std::map<fs::path, std::string> users;
     for (const std::string& input : request.arguments()) users.emplace(resolved(input), "the model itself");
-    for (const std::string option : {"checkpoint", "trace", "schedule", "report"}) {
+    for (const std::string option : {"checkpoint", "trace", "schedule", "orders", "report"}) {
         if (!request.has(option)) continue;
         const fs::path path = request.text(option);
         const auto refuse = [&](std::string_view reason) {
@@ -30,9 +30,12 @@ void check_output_paths(const Request& request) {
         if (!path.has_filename() || fs::is_directory(path, unused)) refuse("which is not the name of a file");
         if (path.has_parent_path() && !fs::is_directory(path.parent_path(), unused))
             refuse("whose folder does not exist");
+        const std::string own_ending = lower_case(path.extension().string());
+        if ((option == "schedule" || option == "orders") && (own_ending == ".xls" || own_ending == ".ods"))
+            refuse("but a workbook is written as .xlsx");
         for (const std::string_view ending : {".csv", ".json", ".pdf", ".png", ".svg", ".xlsx", ".docx"}) {
-            if (option == "report" && lower_case(path.extension().string()) == ending)
-                refuse("but a report is .html, .md or .tex. See also --json, --figures and plan --schedule");
+            if (option == "report" && own_ending == ending)
+                refuse("but a report is .html, .md or .tex. See also --json, --figures, --schedule and --orders");
         }
     }
 }

@@ -68,6 +68,7 @@ struct GanttBar {
         event,    ///< The wait for an uncontrollable firing, which is at `end`.
         waiting,  ///< A delay is over, and its transition has not yet fired.
         setup,
+        repairing,  ///< Of a crew.
         idle,  ///< Or off shift.
     };
     double start = 0;

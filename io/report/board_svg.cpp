@@ -32,7 +32,7 @@ std::size_t shared_prefix(const std::vector<Board::Order>& orders) {
 }
 
 bool belongs_to_order(const GanttBar& bar) {
-    return bar.kind != GanttBar::Kind::down && bar.kind != GanttBar::Kind::idle;
+    return bar.kind != GanttBar::Kind::down && bar.kind < GanttBar::Kind::repairing;
 }
 
 class BoardPainter {
@@ -78,7 +78,7 @@ public:
                         left_, axis, width_, bottom_ + kBoardAxis, deepest_));
         draw_bars([](const GanttBar& bar) { return bar.kind == GanttBar::Kind::idle; });
         for (int level = 0; level <= deepest_; ++level) draw_ticks(level);
-        draw_bars([](const GanttBar& bar) { return bar.kind == GanttBar::Kind::down; });
+        draw_bars([](const GanttBar& bar) { return !belongs_to_order(bar) && bar.kind != GanttBar::Kind::idle; });
         draw_due_dates();
         draw_orders();
         canvas_.append("</svg></svg>\n");

@@ -53,14 +53,15 @@ double lane_height(std::size_t lanes) {
 }
 
 // By GanttBar::Kind.
-constexpr std::array<BarStyle, 8> kBarStyles{{{"", Pen::Kind::area},
+constexpr std::array<BarStyle, 9> kBarStyles{{{"", Pen::Kind::area},
                                               {"work lost to a failure", Pen::Kind::failure_area},
                                               {"blocked", Pen::Kind::grey_area},
                                               {"down", Pen::Kind::dark_area},
                                               {"uncontrollable firing", Pen::Kind::cross},
                                               {"waits to fire", Pen::Kind::grey_area},
                                               {"set-up", Pen::Kind::faded_area},
-                                              {"off shift", Pen::Kind::pale_area}}};
+                                              {"repairing another", Pen::Kind::grey_area},
+{"off shift", Pen::Kind::pale_area}}};
 
 std::vector<LegendEntry> gantt_legend(const Gantt& gantt) {
     std::set<std::size_t> groups, kinds;

@@ -192,7 +192,7 @@ for (const board of document.querySelectorAll('.board')) {
   }, {passive: false});
   for (const row of scope.querySelectorAll('tr[data-order]')) {
     row.style.cursor = 'pointer';
-    row.onclick = () => {
+    row.onclick ??= () => {
       follow(row.dataset.order);
       board.scrollIntoView();
     };

@@ -39,7 +39,7 @@ Json stamped(const Json& json, double seconds) {
 }
 
 Document page_of(const Request& request, const Answer& answer) {
-    Document page = answer.document;
+    Document page = answer.page.value_or(answer.document);
     if (page.title.empty()) page.title = "tokenrace " + request.spec().name;
     if (page.headline.empty()) page.headline = "No answer: " + answer.json.value("error", "");
     Table warnings{"Warnings and assumptions"};

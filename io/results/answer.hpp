@@ -19,6 +19,8 @@ struct Answer {
     Document document;
     Status status = Status::answered;
     std::any result;  ///< The typed result that the two describe, if there is one.
+    /// What a report shows in place of `document`, where it differs.
+    std::optional<Document> page;
 
     /// Status 1, with whatever is known so far.
     void give_up(const std::string& reason) {

@@ -1,5 +1,6 @@
 #include "io/results/describe.hpp"
 #include "io/results/phrases.hpp"
+#include "io/shop_pages/inspection.hpp"
 #include "io/text/strings.hpp"
 
 namespace tokenrace::core {
@@ -219,12 +220,9 @@ void describe_bounds(const std::array<double, 3>& bounds, Answer& answer) {
     answer.document.add(std::move(table));
 }
 
-}  // namespace
-
-void describe(const Problem& problem, const Settings& settings, const Inspection& found, Answer& answer) {
+void describe_net(const Problem& problem, const Settings& settings, const Inspection& found, Answer& answer) {
     const Model& model = problem.net->model();
     const Net& modelled = problem.scenario == Scenario::robust ? *problem.modelled : *problem.net;
-    answer.document.title = title_of(problem, "inspect");
     describe_sizes(model, found, answer);
     if (!settings.inspect.structure_only) describe_markings(model, found, answer);
     if (settings.inspect.timed) describe_timed_states(found, answer);
@@ -233,6 +231,17 @@ void describe(const Problem& problem, const Settings& settings, const Inspection
     describe_places_set_aside(model, found, answer);
     if (found.bounds) describe_bounds(*found.bounds, answer);
     if (!found.error.empty()) answer.give_up(found.error);
+}
+
+}  // namespace
+
+void describe(const Problem& problem, const Settings& settings, const Inspection& found, Answer& answer) {
+    answer.document.title = title_of(problem, "inspect");
+    if (found.has_net) describe_net(problem, settings, found, answer);
+    // Those who bring sheets hear of the net only when it was explored.
+    if (!found.tables.empty() && !found.markings && !settings.inspect.timed && !settings.inspect.sequence && !settings.inspect.structure_only)
+        answer.document.blocks.clear();
+    if (found.shop) describe_shop_inspection(*problem.shop, *found.shop, found.tables, answer);
 }
 
 }  // namespace tokenrace::core

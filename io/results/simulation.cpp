@@ -4,6 +4,7 @@
 #include "io/results/files.hpp"
 #include "io/results/phrases.hpp"
 #include "io/results/shop_simulation.hpp"
+#include "io/shop_pages/pages.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -138,15 +139,33 @@ void describe_usage(const Problem& problem, const Simulation::Usage& usage, Answ
     answer.document.add(std::move(tokens));
 }
 
+/// The blocks of the answer from `details` on are those that the page does not tell in its own way.
+void add_shop_outputs(const Problem& problem, const Settings& settings, const Simulation& result, std::ptrdiff_t details, Answer& answer) {
+    const Outputs& outputs = settings.outputs;
+    if (outputs.orders) write_table_file(*outputs.orders, simulated_orders_table(*problem.shop, result.orders));
+    if (outputs.schedule && !result.nominal) throw NoAnswer("there is no schedule, as the run without failures does not end");
+    if (outputs.schedule && result.nominal) write_table_file(*outputs.schedule, schedule_table(*problem.shop, shown_schedule(*result.nominal)));
+    if (!outputs.wants_charts() || !problem.is_shop_alone()) return;
+    const std::vector<Block>& blocks = answer.document.blocks;
+    Document& page = answer.page.emplace(simulation_page(problem.shop, result));
+    page.title = answer.document.title;
+    if (answer.json.contains("note")) page.headline += " " + answer.json["note"].get<std::string>();
+    add_simulation_figures(page, problem, result, settings.simulation.deadline);
+    page.add(blocks.front());
+    page.blocks.insert(page.blocks.end(), blocks.begin() + details, blocks.end());
+}
+
 }  // namespace
 
 void describe(const Problem& problem, const Settings& settings, const Simulation& result, Answer& answer) {
     answer.document.title = title_of(problem, "simulation");
     describe_runs(result, settings.simulation, answer);
     if (problem.shop) describe_shop_runs(problem, settings.simulation, result, answer);
+    const auto shop_blocks = std::ssize(answer.document.blocks);
     describe_controller(result.controller, settings.simulation.controller, answer);
     if (result.usage) describe_usage(problem, *result.usage, answer);
-    if (settings.outputs.wants_charts())
+    if (problem.shop && result.duration) add_shop_outputs(problem, settings, result, shop_blocks, answer);
+    if (settings.outputs.wants_charts() && !answer.page)
         add_simulation_figures(answer.document, problem, result, settings.simulation.deadline);
     if (const auto& path = settings.outputs.trace) {
         problem.is_shop_alone() ? write_shop_traces(*path, *problem.shop, result.traces)

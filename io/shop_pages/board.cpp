@@ -62,7 +62,7 @@ void spread_over_rows(std::vector<ShownSchedule::Bar>& bars) {
         auto free = std::ranges::find_if(ends, [&](double end) { return end <= bar.from; });
         if (free == ends.end()) free = ends.size() < kMostBoardRows ? ends.emplace(free) : ends.begin();
         *free = bar.to;
-        bar.unit.unit = static_cast<Tokens>(free - ends.begin());
+        bar.unit.number = static_cast<Tokens>(free - ends.begin());
     }
 }
 
@@ -105,7 +105,7 @@ Chart board_chart(std::string title, const std::string& subject, const std::shar
         if (is_new) entry->second = pauses_until(compiled, compiled.calendars[calendar], board.end);
         return entry->second;
     };
-    std::map<ResourceUnit, std::vector<GanttBar>> rows;
+    std::map<UnitId, std::vector<GanttBar>> rows;
     for (const ShownSchedule::Bar& bar : bars) {
         const double to = std::min(bar.to, board.end);
         if (bar.from >= to) continue;

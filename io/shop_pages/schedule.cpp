@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "engine/shop/layout.hpp"
 #include "io/output/numbers.hpp"
 
 namespace tokenrace::core {
@@ -16,11 +17,35 @@ std::vector<std::optional<double>> ShownSchedule::finishes(const Shop& shop) con
     return times;
 }
 
+ShownSchedule shown_schedule(const ShopTrace& trace) {
+    using Kind = GanttBar::Kind;
+    // By the kind of span. Outages cover the time off shift too, so they stand for the spans that are down.
+    constexpr std::array kLooks{Kind::work, Kind::setup, Kind::lost, Kind::blocked, Kind::blocked, Kind::idle, Kind::idle, Kind::repairing};
+    ShownSchedule schedule;
+    for (const ShopTrace::Operation& done : trace.operations) {
+        schedule.operations.push_back({done.job, done.operation, done.units, done.start, done.end});
+        if (done.units.empty()) schedule.bars.push_back({{kNoShopIndex}, Kind::work, done.job, done.operation, done.start, done.end});
+    }
+    for (const ShopTrace::Span& span : trace.spans) {
+        ShownSchedule::Bar bar{span.unit, kLooks.at(static_cast<std::size_t>(span.kind)), kNoShopIndex, kNoShopIndex, span.from, span.to};
+        if (bar.kind == Kind::idle) continue;
+        if (span.operation) {
+            ShownSchedule::Operation& operation = schedule.operations[*span.operation];
+            bar.job = operation.job;
+            bar.operation = operation.operation;
+            if (bar.kind == Kind::setup && span.unit == operation.units.front()) operation.setup += span.to - span.from;
+        }
+        if (span.operation || bar.kind == Kind::repairing) schedule.bars.push_back(bar);
+    }
+    for (const ShopTrace::Outage& outage : trace.outages) schedule.bars.push_back({outage.unit, Kind::down, kNoShopIndex, kNoShopIndex, outage.from, outage.to});
+    return schedule;
+}
+
 std::string operation_text(const ShopOperation& operation) {
     return operation.description.empty() ? operation.name : operation.name + " " + operation.description;
 }
 
-std::string units_text(const Shop& shop, std::span<const ResourceUnit> units) {
+std::string units_text(const Shop& shop, std::span<const UnitId> units) {
     std::string text;
     for (const auto& [resource, unit] : units)
         text += (text.empty() ? "" : " + ") + unit_name(shop.resources[resource], unit);
@@ -49,11 +74,11 @@ Handouts dispatch_lists(std::string caption, const Shop& shop, const ShownSchedu
         if (after != nullptr && shop.jobs[listed[i].job].executions == 1 && after->start >= listed[i].end)
             next[i] = units_text(shop, after->units);
     }
-    std::map<ResourceUnit, Table> tables;
+    std::map<UnitId, Table> tables;
     for (std::size_t i = 0; i < listed.size(); ++i) {
         const ShownSchedule::Operation& work = listed[i];
         const ShopJob& job = shop.jobs[work.job];
-        for (const ResourceUnit& unit : work.units) {
+        for (const UnitId& unit : work.units) {
             Table& table = tables[unit];
             table.orders.push_back(work.job);
             table.rows.push_back(

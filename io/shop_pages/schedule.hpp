@@ -1,9 +1,12 @@
 // A plan or a run of a shop, and the forms in which people get it.
 #pragma once
 
-#include "engine/shop/timeline.hpp"
+#include <memory>
+#include <span>
+
 #include "io/output/document.hpp"
 #include "io/sheets/table_file.hpp"
+#include "tokenrace/shop_results.hpp"
 
 namespace tokenrace::core {
 
@@ -11,13 +14,13 @@ namespace tokenrace::core {
 struct ShownSchedule {
     struct Operation {
         ShopIndex job = 0, operation = 0;
-        std::vector<ResourceUnit> units;
+        std::vector<UnitId> units;
         double start = 0, end = 0;
         double setup = 0;  ///< Its length, without pauses.
     };
     /// It may run through time off shift.
     struct Bar {
-        ResourceUnit unit;  ///< Its resource is kNoShopIndex for work that needs none.
+        UnitId unit;  ///< Its resource is kNoShopIndex for work that needs none.
         GanttBar::Kind kind = GanttBar::Kind::work;
         ShopIndex job = kNoShopIndex, operation = kNoShopIndex;
         double from = 0, to = 0;
@@ -29,10 +32,12 @@ struct ShownSchedule {
     [[nodiscard]] std::vector<std::optional<double>> finishes(const Shop& shop) const;
 };
 
+[[nodiscard]] ShownSchedule shown_schedule(const ShopTrace& trace);
+
 /// The operation's name, and its description if it has one.
 [[nodiscard]] std::string operation_text(const ShopOperation& operation);
 /// Such as "mill#2 + worker".
-[[nodiscard]] std::string units_text(const Shop& shop, std::span<const ResourceUnit> units);
+[[nodiscard]] std::string units_text(const Shop& shop, std::span<const UnitId> units);
 
 /// `subject` opens the caption.
 [[nodiscard]] Chart board_chart(std::string title, const std::string& subject,
