@@ -4,9 +4,9 @@
 #include "analysis/measure/measure.hpp"
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"
-#include "analysis/questions/shop_inspection.hpp"
 #include "analysis/questions/requests.hpp"
 #include "analysis/questions/risk.hpp"
+#include "analysis/questions/shop_inspection.hpp"
 #include "analysis/questions/shop_plan.hpp"
 #include "analysis/statistics/estimates.hpp"
 #include "analysis/study/run.hpp"
@@ -32,8 +32,7 @@ Plan plan(const Model& model, const PlanOptions& options) {
 
 Inspection inspect(const Plant& plant, const InspectOptions& options) {
     const auto pose = [&](const Settings&, const Listener& listener) {
-        return core::inspection_experiment(core::inspected_problem(plant, options, listener),
-                                           options);
+        return core::inspection_experiment(core::inspected_problem(plant, options, listener), options);
     };
     return core::asked("inspect", plant, {.inspect = options}, options.listener, pose);
 }

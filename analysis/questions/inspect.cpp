@@ -151,8 +151,10 @@ Experiment<Inspection> inspection_experiment(const Problem& problem, const Inspe
         found.tables = problem.loaded->tables;
         found.warnings = problem.warnings();
         if (!found.has_net) return found;
-        // A shop's load is an answer, so a search that is bound to fail is left out unless a limit asks for it.
-        const bool is_hopeless = problem.shop && !options.max_states && least_markings(*problem.shop) > static_cast<double>(problem.max_states);
+        // A shop's load is an answer, so a search that is bound to fail is left out unless a limit asks for
+        // it.
+        const bool is_hopeless = problem.shop && !options.max_states &&
+                                 least_markings(*problem.shop) > static_cast<double>(problem.max_states);
         if (!options.structure_only && !is_hopeless) add_markings(problem, found);
         if (options.timed) add_timed_states(problem, found);
         // Robust sets, jobs and bounds rest on the fixed arcs alone.

@@ -5,8 +5,8 @@
 #include "analysis/measure/measure.hpp"
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"
-#include "analysis/questions/shop_plan.hpp"
 #include "analysis/questions/shop_inspection.hpp"
+#include "analysis/questions/shop_plan.hpp"
 #include "io/plant/load.hpp"
 #include "io/results/describe.hpp"
 #include "io/results/files.hpp"
@@ -69,6 +69,7 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
     if (command == "plan") {
         const Problem problem =
             planned_problem(plant_of(request, settings.load, session), settings.plan, session.relay());
+        refuse_if(settings.outputs.orders && !problem.shop, "orders", "is for shops");
         return described(plan_experiment(problem, settings.plan), problem, request, settings);
     }
     if (command == "compare") {
@@ -84,7 +85,8 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
     }
     if (command == "inspect") {
         settings.load.untimed = !settings.inspect.timed;
-        const Problem problem = inspected_problem(plant_of(request, settings.load, session), settings.inspect, session.relay());
+        const Problem problem =
+            inspected_problem(plant_of(request, settings.load, session), settings.inspect, session.relay());
         return described(inspection_experiment(problem, settings.inspect), problem, request, settings);
     }
     if (command != "convert") throw InputError(fmt::format("{} gives no single answer", command));

@@ -11,9 +11,12 @@
 namespace tokenrace::core {
 namespace {
 
-void add_load(const Shop& shop, const ShopJob& job, const Route& route, double times, std::vector<ShopLoad::Resource>& loads) {
+void add_load(const Shop& shop, const ShopJob& job, const Route& route, double times,
+              std::vector<ShopLoad::Resource>& loads) {
     for (const Route& part : route.parts)
-        add_load(shop, job, part, route.kind == Route::Kind::choice ? times / static_cast<double>(route.parts.size()) : times, loads);
+        add_load(shop, job, part,
+                 route.kind == Route::Kind::choice ? times / static_cast<double>(route.parts.size()) : times,
+                 loads);
     if (route.kind != Route::Kind::operation) return;
     const ShopOperation& operation = shop.operations[route.operation];
     for (const auto& [resource, amount] : operation.needs) {
@@ -24,13 +27,15 @@ void add_load(const Shop& shop, const ShopJob& job, const Route& route, double t
 }
 
 /// The work under way has had its set-up, and only its rest counts.
-void discount_work_under_way(const CompiledShop& compiled, ShopIndex index, std::vector<ShopLoad::Resource>& loads) {
+void discount_work_under_way(const CompiledShop& compiled, ShopIndex index,
+                             std::vector<ShopLoad::Resource>& loads) {
     const CompiledShop::Job& job = compiled.jobs[index];
     if (job.running == kNoShopIndex) return;
     const CompiledShop::Way& way = compiled.ways[job.running];
     if (compiled.exits[way.step].size() > 1) return;
     for (const auto& [resource, amount] : compiled.needs(job.running)) {
-        loads[resource].work += amount * (compiled.scale.units(job.remaining) - compiled.scale.units(way.work));
+        loads[resource].work +=
+            amount * (compiled.scale.units(job.remaining) - compiled.scale.units(way.work));
         loads[resource].setup -= amount * mean_of(compiled.shop().operations[way.operation].setup);
     }
 }
@@ -58,12 +63,14 @@ double least_markings(const Shop& shop) {
 ShopLoad shop_load(const std::shared_ptr<const Shop>& shop) {
     const CompiledShop compiled(shop, false);
     ShopLoad load;
-    for (const ShopResource& resource : shop->resources) load.resources.push_back({resource.name, resource.count});
+    for (const ShopResource& resource : shop->resources)
+        load.resources.push_back({resource.name, resource.count});
     std::vector<double> executions;
     executions.reserve(shop->jobs.size());
     for (const ShopJob& job : shop->jobs) executions.push_back(job.is_endless ? 0 : job.executions);
     for (const ShopTask& task : shop->tasks) {
-        for (const ShopIndex job : task.jobs) executions[job] += task.count / static_cast<double>(task.jobs.size());
+        for (const ShopIndex job : task.jobs)
+            executions[job] += task.count / static_cast<double>(task.jobs.size());
     }
     const std::vector<std::optional<Route>> routes = open_routes(*shop);
     for (ShopIndex index = 0; index < routes.size(); ++index) {
@@ -81,7 +88,9 @@ ShopLoad shop_load(const std::shared_ptr<const Shop>& shop) {
         if (uptime && repair) resource.availability = 1 / (1 + mean_of(*repair) / mean_of(*uptime));
         const WorkCalendar& calendar = compiled.calendars[compiled.resources[index].calendar];
         const double pace = resource.count * resource.availability;
-        if (load.horizon) resource.capacity = pace * compiled.scale.units(calendar.time_on(0, compiled.ticks(*load.horizon)));
+        if (load.horizon)
+            resource.capacity =
+                pace * compiled.scale.units(calendar.time_on(0, compiled.ticks(*load.horizon)));
         if (resource.work + resource.setup <= 0 || pace == 0) continue;
         const Time through = calendar.end_of(0, compiled.ticks((resource.work + resource.setup) / pace));
         resource.through = through == kNever ? HUGE_VAL : compiled.scale.units(through);

@@ -6,8 +6,10 @@
 
 namespace tokenrace::core {
 
-/// A shop is taken with its net if that can hold it. Throws InputError if it cannot, and `options` ask about it.
-[[nodiscard]] Problem inspected_problem(const Plant& plant, const InspectOptions& options, const Listener& listener);
+/// A shop is taken with its net if that can hold it. Throws InputError if it cannot, and `options` ask about
+/// it.
+[[nodiscard]] Problem inspected_problem(const Plant& plant, const InspectOptions& options,
+                                        const Listener& listener);
 
 /// A lower bound on the markings of the shop's net: with buffers, each order can be anywhere on its route.
 [[nodiscard]] double least_markings(const Shop& shop);

@@ -92,7 +92,8 @@ struct Inspection {
     std::string error;  ///< The limit that ended a search, if one did.
     std::optional<ShopLoad> shop;
     std::vector<TableReading> tables;  ///< For a shop in sheets.
-    bool has_net = true;  ///< False for a shop that a net cannot hold. Only `shop`, `tables` and `warnings` are then set.
+    bool has_net = true;  ///< False for a shop that a net cannot hold. Only `shop`, `tables` and `warnings`
+                          ///< are then set.
 };
 
 [[nodiscard, gnu::visibility("default")]] Inspection inspect(const Plant& plant,

@@ -24,7 +24,9 @@ void bind_run(OptionList& list, Settings& settings) {
 
 void bind_shop_tables(OptionList& list, Outputs& outputs, std::string schedule_help) {
     list.text({"schedule", "FILE", std::move(schedule_help), "", kIncidental}, outputs.schedule);
-    list.text({"orders", "FILE", "For a shop: write when each order is done, as CSV or .xlsx", "", kIncidental}, outputs.orders);
+    list.text(
+        {"orders", "FILE", "For a shop: write when each order is done, as CSV or .xlsx", "", kIncidental},
+        outputs.orders);
 }
 
 /// `--runs` is the count, and under `--precision` the cap.
@@ -71,7 +73,8 @@ void bind_simulate(OptionList& list, Settings& settings) {
               settings.outputs.trace);
     list.whole({"trace-runs", "N", "How many runs the trace covers", "1", kIncidental},
                settings.outputs.trace_runs, 1);
-    bind_shop_tables(list, settings.outputs, "For a shop: write the schedule in which nothing fails, as CSV or .xlsx");
+    bind_shop_tables(list, settings.outputs,
+                     "For a shop: write the schedule in which nothing fails, as CSV or .xlsx");
     bind_report(list, settings.outputs);
     bind_campaign(list, settings);
     bind_model(list, settings, options.scenario, options.search.max_states);
@@ -133,7 +136,7 @@ void bind_plan(OptionList& list, Settings& settings) {
     list.flag({"pareto", "", "List every plan that no other beats in both makespan and risk"},
               options.pareto);
     bind_threads(list, settings);
-    list.text({"schedule", "FILE", "Write the schedule as CSV", "", kIncidental}, settings.outputs.schedule);
+    bind_shop_tables(list, settings.outputs, "Write the schedule as CSV or .xlsx");
     bind_report(list, settings.outputs);
     bind_model(list, settings, options.scenario, options.search.max_states);
 }

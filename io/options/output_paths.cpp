@@ -35,7 +35,9 @@ void check_output_paths(const Request& request) {
             refuse("but a workbook is written as .xlsx");
         for (const std::string_view ending : {".csv", ".json", ".pdf", ".png", ".svg", ".xlsx", ".docx"}) {
             if (option == "report" && own_ending == ending)
-                refuse("but a report is .html, .md or .tex. See also --json, --figures, --schedule and --orders");
+                refuse(
+                    "but a report is .html, .md or .tex. See also --json, --figures, --schedule and "
+                    "--orders");
         }
     }
 }

@@ -69,7 +69,7 @@ struct GanttBar {
         waiting,  ///< A delay is over, and its transition has not yet fired.
         setup,
         repairing,  ///< Of a crew.
-        idle,  ///< Or off shift.
+        idle,       ///< Or off shift.
     };
     double start = 0;
     double end = 0;  ///< Equal to `start` for an instant.

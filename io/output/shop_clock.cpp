@@ -58,6 +58,8 @@ std::string ShopClock::length_text(double length) const {
     if (length < 0) return "-" + length_text(-length);
     if (length == 0) return "0";
     const double seconds = length * static_cast<double>(*unit_);
+    if (*unit_ != TimeUnit::second && seconds < 3599.5 && start_)
+        return seconds < 60 ? "<1 min" : fmt::format("{:.0f} min", seconds / 60);
     constexpr std::array kUnits{TimeUnit::day, TimeUnit::hour, TimeUnit::minute, TimeUnit::second};
     for (std::size_t i = 0; i + 1 < kUnits.size(); ++i) {
         const TimeUnit large = kUnits.at(i), small = kUnits.at(i + 1);

@@ -78,7 +78,8 @@ public:
                         left_, axis, width_, bottom_ + kBoardAxis, deepest_));
         draw_bars([](const GanttBar& bar) { return bar.kind == GanttBar::Kind::idle; });
         for (int level = 0; level <= deepest_; ++level) draw_ticks(level);
-        draw_bars([](const GanttBar& bar) { return !belongs_to_order(bar) && bar.kind != GanttBar::Kind::idle; });
+        draw_bars(
+            [](const GanttBar& bar) { return !belongs_to_order(bar) && bar.kind != GanttBar::Kind::idle; });
         draw_due_dates();
         draw_orders();
         canvas_.append("</svg></svg>\n");

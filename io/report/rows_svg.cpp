@@ -61,7 +61,7 @@ constexpr std::array<BarStyle, 9> kBarStyles{{{"", Pen::Kind::area},
                                               {"waits to fire", Pen::Kind::grey_area},
                                               {"set-up", Pen::Kind::faded_area},
                                               {"repairing another", Pen::Kind::grey_area},
-{"off shift", Pen::Kind::pale_area}}};
+                                              {"off shift", Pen::Kind::pale_area}}};
 
 std::vector<LegendEntry> gantt_legend(const Gantt& gantt) {
     std::set<std::size_t> groups, kinds;

@@ -101,6 +101,26 @@ public:
         return table;
     }
 
+    [[nodiscard]] Chart chart() const {
+        Spreads spreads{
+            std::nullopt,
+            fmt::format("change in the mean {}{}", noun_, unit_.empty() ? "" : " (" + unit_.substr(1) + ")"),
+            "better, or no clear difference", "worse"};
+        for (const ComparedCase& one : std::span(result_.cases).subspan(1)) {
+            if (!one.difference || spreads.rows.size() + 1 == kMostCasesShown) continue;
+            const Interval change = *one.difference;
+            const bool is_bounded = std::isfinite(change.half_width());
+            spreads.rows.push_back({one.label, is_bounded ? change.low : change.value, change.value,
+                                    is_bounded ? change.high : change.value, std::nullopt, change.low > 0,
+                                    share_text(change.value, true),
+                                    fmt::format("{}\n{}{}", one.label, estimate_text(change), unit_)});
+        }
+        return {
+            result_.cases.back().improvement ? "The improvements, ranked" : "Differences from the first case",
+            fmt::format("Each case minus '{}', with its 95% interval. Further left is better.", first_.label),
+            std::move(spreads)};
+    }
+
 private:
     /// Of the first case's mean.
     [[nodiscard]] std::string share_text(double change, bool with_sign) const {
@@ -174,7 +194,7 @@ private:
 
 }  // namespace
 
-void describe(const Problem& problem, const Settings& /*settings*/, const CaseComparison& result,
+void describe(const Problem& problem, const Settings& settings, const CaseComparison& result,
               Answer& answer) {
     const ComparedCase& first = result.cases.front();
     Json& json = answer.json;
@@ -193,6 +213,8 @@ void describe(const Problem& problem, const Settings& /*settings*/, const CaseCo
     if (!first.objective)
         return answer.give_up(fmt::format("in case '{}': {}", first.label, first.simulation.error));
     answer.document.headline = writer.headline();
+    if (settings.outputs.wants_charts() && result.cases.size() > 1)
+        answer.document.blocks.insert(answer.document.blocks.begin(), writer.chart());
 }
 
 }  // namespace tokenrace::core

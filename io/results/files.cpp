@@ -7,6 +7,7 @@
 #include "io/report/report_files.hpp"
 #include "io/results/phrases.hpp"
 #include "io/results/shop_phrases.hpp"
+#include "io/sheets/table_file.hpp"
 #include "io/text/files.hpp"
 #include "io/text/strings.hpp"
 #include "sim/simulator.hpp"
@@ -32,23 +33,10 @@ Model model_in_scenario(const Net& net) {
 }  // namespace
 
 void write_schedule(const std::filesystem::path& path, const Json& plan) {
-    const bool is_shop = plan.contains("operations");
-    const std::vector<std::string> columns =
-        is_shop ? std::vector<std::string>{"start", "end", "job", "operation", "resources"}
-                : std::vector<std::string>{"time", "transition"};
-    std::string text = csv_line(columns);
-    for (const Json& step : plan.at(is_shop ? "operations" : "firings")) {
-        std::vector<std::string> cells;
-        for (const std::string& column : columns) {
-            const Json& value = step.at(column);
-            cells.push_back(value.is_number() ? fmt::to_string(value.get<double>())
-                            : value.is_array()
-                                ? fmt::format("{}", fmt::join(value.get<std::vector<std::string>>(), " + "))
-                                : value.get<std::string>());
-        }
-        text += csv_line(cells);
-    }
-    write_file(path, text);
+    OutputTable table{"Schedule", {"time", "transition"}};
+    for (const Json& step : plan.at("firings"))
+        table.rows.push_back({step.at("time").get<double>(), step.at("transition").get<std::string>()});
+    write_table_file(path, std::move(table));
 }
 
 void write_traces(const std::filesystem::path& path, const Net& net, std::span<const Trace> traces) {

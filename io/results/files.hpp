@@ -5,7 +5,7 @@
 
 namespace tokenrace::core {
 
-/// The `operations` of a plan's JSON, or else its `firings`, as CSV.
+/// The `firings` of a plan's JSON, as CSV or as a workbook.
 void write_schedule(const std::filesystem::path& path, const Json& plan);
 
 /// As CSV, or as JSON when the file's name asks.

@@ -1,6 +1,6 @@
 #include "io/results/describe.hpp"
 #include "io/results/phrases.hpp"
-#include "io/shop_pages/inspection.hpp"
+#include "io/results/shop_inspection.hpp"
 #include "io/text/strings.hpp"
 
 namespace tokenrace::core {
@@ -239,7 +239,8 @@ void describe(const Problem& problem, const Settings& settings, const Inspection
     answer.document.title = title_of(problem, "inspect");
     if (found.has_net) describe_net(problem, settings, found, answer);
     // Those who bring sheets hear of the net only when it was explored.
-    if (!found.tables.empty() && !found.markings && !settings.inspect.timed && !settings.inspect.sequence && !settings.inspect.structure_only)
+    if (!found.tables.empty() && !found.markings && !settings.inspect.timed && !settings.inspect.sequence &&
+        !settings.inspect.structure_only)
         answer.document.blocks.clear();
     if (found.shop) describe_shop_inspection(*problem.shop, *found.shop, found.tables, answer);
 }

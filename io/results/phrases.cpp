@@ -4,7 +4,8 @@ namespace tokenrace::core {
 
 std::string title_of(const Problem& problem, std::string_view what) {
     if (problem.is_shop_alone() && problem.scenario == Scenario::nominal)
-        return fmt::format("{}: {}{}", problem.loaded->model.name, what, problem.shop->start ? " from " + ShopClock(*problem.shop).instant_text(0) : "");
+        return fmt::format("{}: {}{}", problem.loaded->model.name, what,
+                           problem.shop->start ? " from " + ShopClock(*problem.shop).instant_text(0) : "");
     return fmt::format("{}: {}, scenario {}", problem.loaded->model.name, what,
                        static_cast<int>(problem.scenario));
 }

@@ -4,6 +4,7 @@
 #include "io/results/files.hpp"
 #include "io/results/phrases.hpp"
 #include "io/results/shop_plan.hpp"
+#include "io/shop_pages/pages.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -167,6 +168,26 @@ void describe_grade(const Plan& plan, const Plan::Grade& grade, Answer& answer) 
     answer.document.say(text);
 }
 
+void add_shop_plan_outputs(const Problem& problem, const Settings& settings, const Plan& plan,
+                           Answer& answer) {
+    const Outputs& outputs = settings.outputs;
+    const ShownSchedule schedule = shown_schedule(plan);
+    if (outputs.schedule) write_table_file(*outputs.schedule, schedule_table(*problem.shop, schedule));
+    if (outputs.orders) write_table_file(*outputs.orders, planned_orders_table(*problem.shop, schedule));
+    // A plan on the net is told in the net's words, unless it is a plain one for a shop in sheets.
+    const bool is_plain = !problem.loaded->tables.empty() && !plan.means && plan.pareto.empty() &&
+                          !plan.grade && !settings.plan.max_risk;
+    if (!outputs.wants_charts() || !(problem.is_shop_alone() || is_plain)) return;
+    Document& page = answer.page.emplace(plan_page(problem.shop, schedule));
+    page.title = problem.is_shop_alone() ? answer.document.title : problem.loaded->model.name + ": plan";
+    page.headline +=
+        problem.is_shop_alone()
+            ? answer.document.headline
+            : fmt::format("If nothing fails, all the work is done by {}. That is {}proved optimal.",
+                          ShopClock(*problem.shop).end_text(plan.makespan), plan.optimal ? "" : "not ");
+    if (!plan.note.empty()) page.say(plan.note);
+}
+
 }  // namespace
 
 void describe(const Problem& problem, const Settings& settings, const Plan& plan, Answer& answer) {
@@ -194,7 +215,8 @@ void describe(const Problem& problem, const Settings& settings, const Plan& plan
         answer.document.headline =
             fmt::format("Among the plans with a risk of at most {}: {}", limit, answer.document.headline);
     }
-    if (found && settings.outputs.schedule) write_schedule(*settings.outputs.schedule, json);
+    if (found && problem.shop) add_shop_plan_outputs(problem, settings, plan, answer);
+    if (found && !problem.shop && settings.outputs.schedule) write_schedule(*settings.outputs.schedule, json);
 }
 
 }  // namespace tokenrace::core

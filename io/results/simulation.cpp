@@ -140,17 +140,21 @@ void describe_usage(const Problem& problem, const Simulation::Usage& usage, Answ
 }
 
 /// The blocks of the answer from `details` on are those that the page does not tell in its own way.
-void add_shop_outputs(const Problem& problem, const Settings& settings, const Simulation& result, std::ptrdiff_t details, Answer& answer) {
+void add_shop_outputs(const Problem& problem, const Settings& settings, const Simulation& result,
+                      std::ptrdiff_t details, Answer& answer) {
     const Outputs& outputs = settings.outputs;
-    if (outputs.orders) write_table_file(*outputs.orders, simulated_orders_table(*problem.shop, result.orders));
-    if (outputs.schedule && !result.nominal) throw NoAnswer("there is no schedule, as the run without failures does not end");
-    if (outputs.schedule && result.nominal) write_table_file(*outputs.schedule, schedule_table(*problem.shop, shown_schedule(*result.nominal)));
+    if (outputs.orders)
+        write_table_file(*outputs.orders, simulated_orders_table(*problem.shop, result.orders));
+    if (outputs.schedule && !result.nominal)
+        throw NoAnswer("there is no schedule, as the run without failures does not end");
+    if (outputs.schedule && result.nominal)
+        write_table_file(*outputs.schedule, schedule_table(*problem.shop, shown_schedule(*result.nominal)));
     if (!outputs.wants_charts() || !problem.is_shop_alone()) return;
     const std::vector<Block>& blocks = answer.document.blocks;
     Document& page = answer.page.emplace(simulation_page(problem.shop, result));
     page.title = answer.document.title;
     if (answer.json.contains("note")) page.headline += " " + answer.json["note"].get<std::string>();
-    add_simulation_figures(page, problem, result, settings.simulation.deadline);
+    if (!problem.shop->start) add_simulation_figures(page, problem, result, settings.simulation.deadline);
     page.add(blocks.front());
     page.blocks.insert(page.blocks.end(), blocks.begin() + details, blocks.end());
 }

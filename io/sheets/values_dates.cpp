@@ -79,11 +79,15 @@ void TableValues::settle_dates(Field field, std::vector<std::string>& warnings) 
     DateColumn& column = dates_.at(static_cast<std::size_t>(field));
     column.has_serials = seen.numbers > 0 && seen.serials == seen.numbers && heading.seconds == 0 &&
                          (seen.dates > 0 || heading.key.find("date") != std::string::npos ||
-                          (conventions_.unit >= 60 && has_only_serials(table_, Field::release) && has_only_serials(table_, Field::due)));
+                          (conventions_.unit >= 60 && has_only_serials(table_, Field::release) &&
+                           has_only_serials(table_, Field::due)));
     column.has_dates = seen.dates > 0;
     column.has_only_midnights =
         seen.midnights > 0 && seen.midnights == seen.with_times && field == Field::due;
-    if (column.has_serials) warn("has numbers that are read as a spreadsheet's dates: 46391 is 2027-01-04. A unit in the header changes that");
+    if (column.has_serials)
+        warn(
+            "has numbers that are read as a spreadsheet's dates: 46391 is 2027-01-04. A unit in the header "
+            "changes that");
     if (column.has_only_midnights) warn("has no time but 00:00, so each order is due at the end of its day");
     if (seen.day_first != kNoTableRow && seen.month_first != kNoTableRow) {
         table_.fail(seen.month_first, field,

@@ -30,32 +30,45 @@ std::vector<PlannedOrder> planned_orders(const Shop& shop, const ShownSchedule& 
 }
 
 std::string lateness_text(const Shop& shop, const std::vector<PlannedOrder>& orders) {
-    const auto dated = std::ranges::count_if(orders, [](const PlannedOrder& order) { return order.lateness.has_value(); });
+    const auto dated =
+        std::ranges::count_if(orders, [](const PlannedOrder& order) { return order.lateness.has_value(); });
     std::vector<std::string> named;
     for (const PlannedOrder& order : orders) {
-        if (order.is_late()) named.push_back(fmt::format("{} (by {})", shop.jobs[order.job].name, ShopClock(shop).length_text(order.lateness.value_or(0))));
+        if (order.is_late())
+            named.push_back(fmt::format("{} (by {})", shop.jobs[order.job].name,
+                                        ShopClock(shop).length_text(order.lateness.value_or(0))));
     }
     if (named.empty()) return dated == 0 ? "" : "In this plan every order is on time. ";
-    return fmt::format("In this plan {} of {} {} late: {}. ", count_text(named.size()), count_text(dated, "order"), named.size() == 1 ? "is" : "are", listed_text(named));
+    return fmt::format("In this plan {} of {} {} late: {}. ", count_text(named.size()),
+                       count_text(dated, "order"), named.size() == 1 ? "is" : "are", listed_text(named));
 }
 
-std::vector<ResourceTimes> planned_times(const std::shared_ptr<const Shop>& shop, const ShownSchedule& schedule, double end) {
+std::vector<ResourceTimes> planned_times(const std::shared_ptr<const Shop>& shop,
+                                         const ShownSchedule& schedule, double end) {
     using Kind = GanttBar::Kind;
     const CompiledShop compiled(shop, false);
     const auto on_shift = [&](const WorkCalendar& calendar, double from, double to) {
-        return compiled.scale.units(calendar.time_on(compiled.ticks(std::min(from, end)), compiled.ticks(std::min(to, end))));
+        return compiled.scale.units(
+            calendar.time_on(compiled.ticks(std::min(from, end)), compiled.ticks(std::min(to, end))));
     };
-    const auto calendar_of = [&](ShopIndex resource) -> const WorkCalendar& { return compiled.calendars[compiled.resources[resource].calendar]; };
+    const auto calendar_of = [&](ShopIndex resource) -> const WorkCalendar& {
+        return compiled.calendars[compiled.resources[resource].calendar];
+    };
     std::vector<ResourceTimes> all;
     for (ShopIndex resource = 0; resource < shop->resources.size(); ++resource) {
         const Tokens count = shop->resources[resource].count;
-        all.push_back({.name = shop->resources[resource].name, .count = count, .idle = count * on_shift(calendar_of(resource), 0, end)});
+        all.push_back({.name = shop->resources[resource].name,
+                       .count = count,
+                       .idle = count * on_shift(calendar_of(resource), 0, end)});
     }
     for (const ShownSchedule::Bar& bar : schedule.bars) {
         if (bar.unit.resource == kNoShopIndex) continue;
         ResourceTimes& times = all[bar.unit.resource];
         const double length = on_shift(calendar_of(bar.unit.resource), bar.from, bar.to);
-        (bar.kind == Kind::work ? times.work : bar.kind == Kind::setup ? times.setup : bar.kind == Kind::down ? times.down : times.blocked) += length;
+        (bar.kind == Kind::work || bar.kind == Kind::repairing ? times.work
+         : bar.kind == Kind::setup                             ? times.setup
+         : bar.kind == Kind::down                              ? times.down
+                                                               : times.blocked) += length;
         times.idle = std::max(0.0, times.idle - length);
     }
     return all;
@@ -73,10 +86,12 @@ Document plan_page(const std::shared_ptr<const Shop>& shop, const ShownSchedule&
         const double lateness = order.lateness.value_or(0);
         const KeyedCell gap{order.lateness ? clock.length_text(std::abs(lateness)) : "", std::abs(lateness)};
         add_order_row(table, *shop, order.job, order.is_late(),
-                      {{clock.end_text(order.finish), order.finish}, order.is_late() ? gap : KeyedCell{}, order.is_late() ? KeyedCell{} : gap});
+                      {{clock.end_text(order.finish), order.finish},
+                       order.is_late() ? gap : KeyedCell{},
+                       order.is_late() ? KeyedCell{} : gap});
         end = std::max(end, order.finish);
     }
-    table.drop_empty_columns();
+    drop_idle_columns(table);
     const std::vector<ResourceTimes> times = planned_times(shop, schedule, end);
     Document page{"", lateness_text(*shop, orders)};
     if (orders.empty()) return page;
@@ -92,8 +107,9 @@ OutputTable planned_orders_table(const Shop& shop, const ShownSchedule& schedule
     const ShopClock clock(shop);
     OutputTable table = orders_file_table({"finish", clock.with_unit("tardiness")});
     for (const PlannedOrder& order : planned_orders(shop, schedule)) {
-        add_order_row(table, shop, order.job, {instant_cell(clock, order.finish),
-                      order.lateness ? OutputCell(order.is_late() ? *order.lateness : 0.0) : OutputCell()});
+        add_order_row(table, shop, order.job,
+                      {instant_cell(clock, order.finish),
+                       order.lateness ? OutputCell(order.is_late() ? *order.lateness : 0.0) : OutputCell()});
     }
     return table;
 }

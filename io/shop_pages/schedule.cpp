@@ -20,24 +20,57 @@ std::vector<std::optional<double>> ShownSchedule::finishes(const Shop& shop) con
 ShownSchedule shown_schedule(const ShopTrace& trace) {
     using Kind = GanttBar::Kind;
     // By the kind of span. Outages cover the time off shift too, so they stand for the spans that are down.
-    constexpr std::array kLooks{Kind::work, Kind::setup, Kind::lost, Kind::blocked, Kind::blocked, Kind::idle, Kind::idle, Kind::repairing};
+    constexpr std::array kLooks{Kind::work,    Kind::setup, Kind::lost, Kind::blocked,
+                                Kind::blocked, Kind::idle,  Kind::idle, Kind::repairing};
     ShownSchedule schedule;
     for (const ShopTrace::Operation& done : trace.operations) {
         schedule.operations.push_back({done.job, done.operation, done.units, done.start, done.end});
-        if (done.units.empty()) schedule.bars.push_back({{kNoShopIndex}, Kind::work, done.job, done.operation, done.start, done.end});
+        if (done.units.empty())
+            schedule.bars.push_back(
+                {{kNoShopIndex}, Kind::work, done.job, done.operation, done.start, done.end});
     }
     for (const ShopTrace::Span& span : trace.spans) {
-        ShownSchedule::Bar bar{span.unit, kLooks.at(static_cast<std::size_t>(span.kind)), kNoShopIndex, kNoShopIndex, span.from, span.to};
+        ShownSchedule::Bar bar{span.unit,    kLooks.at(static_cast<std::size_t>(span.kind)),
+                               kNoShopIndex, kNoShopIndex,
+                               span.from,    span.to};
         if (bar.kind == Kind::idle) continue;
         if (span.operation) {
             ShownSchedule::Operation& operation = schedule.operations[*span.operation];
             bar.job = operation.job;
             bar.operation = operation.operation;
-            if (bar.kind == Kind::setup && span.unit == operation.units.front()) operation.setup += span.to - span.from;
+            if (bar.kind == Kind::setup && span.unit == operation.units.front())
+                operation.setup += span.to - span.from;
         }
         if (span.operation || bar.kind == Kind::repairing) schedule.bars.push_back(bar);
     }
-    for (const ShopTrace::Outage& outage : trace.outages) schedule.bars.push_back({outage.unit, Kind::down, kNoShopIndex, kNoShopIndex, outage.from, outage.to});
+    for (const ShopTrace::Outage& outage : trace.outages)
+        schedule.bars.push_back(
+            {outage.unit, Kind::down, kNoShopIndex, kNoShopIndex, outage.from, outage.to});
+    return schedule;
+}
+
+ShownSchedule shown_schedule(const Plan& plan) {
+    using Kind = GanttBar::Kind;
+    ShownSchedule schedule;
+    for (const Plan::Operation& row : plan.operations) {
+        schedule.operations.push_back(
+            {row.job_index, row.operation_index, row.units, row.start, row.end, row.setup});
+        const double work_start = row.setup > 0 ? row.work_start : row.start;
+        for (const UnitId unit : row.units.empty() ? std::vector{UnitId{kNoShopIndex}} : row.units) {
+            for (const auto& [kind, from, to] : {std::tuple(Kind::setup, row.start, work_start),
+                                                 {Kind::work, work_start, row.end},
+                                                 {Kind::blocked, row.end, row.leave}}) {
+                if (from < to)
+                    schedule.bars.push_back({unit, kind, row.job_index, row.operation_index, from, to});
+            }
+        }
+    }
+    for (const Plan::Repair& repair : plan.repairs) {
+        schedule.bars.push_back({repair.unit, Kind::down, kNoShopIndex, kNoShopIndex, 0, repair.end});
+        if (repair.crew)
+            schedule.bars.push_back(
+                {*repair.crew, Kind::repairing, kNoShopIndex, kNoShopIndex, repair.start, repair.end});
+    }
     return schedule;
 }
 

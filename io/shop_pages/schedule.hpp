@@ -6,6 +6,7 @@
 
 #include "io/output/document.hpp"
 #include "io/sheets/table_file.hpp"
+#include "tokenrace/plan.hpp"
 #include "tokenrace/shop_results.hpp"
 
 namespace tokenrace::core {
@@ -33,6 +34,7 @@ struct ShownSchedule {
 };
 
 [[nodiscard]] ShownSchedule shown_schedule(const ShopTrace& trace);
+[[nodiscard]] ShownSchedule shown_schedule(const Plan& plan);
 
 /// The operation's name, and its description if it has one.
 [[nodiscard]] std::string operation_text(const ShopOperation& operation);
