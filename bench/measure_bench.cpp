@@ -1,25 +1,77 @@
-// The exact solver on Kanban. `bench_measure KANBAN.toml [CARDS]`
+// `measure` on one thread, from the repository's root. `bench_measure [exact|firing|coverage]`
 #include <fmt/format.h>
 #include <sys/resource.h>
 
-#include "engine/markov/exact_measures.hpp"
 #include "engine/support/stopwatch.hpp"
-#include "io/formats/load.hpp"
-#include "io/text/files.hpp"
+#include "sim/measure/net_gauge.hpp"
+#include "tokenrace/tokenrace.hpp"
 
 using namespace tokenrace;
 using namespace tokenrace::core;
 
-int main(int argc, char** argv) {
-    const std::vector<std::string> arguments(argv + 1, argv + argc);
-    const std::string file = arguments.empty() ? "scenarios/measures/kanban.toml" : arguments[0];
-    const double cards = arguments.size() > 1 ? std::stod(arguments[1]) : 5;
-    const Net net(read_model(Source(file, read_file(file)), {{"N", cards}}).model);
-    const Stopwatch watch;
-    const ExactMeans means = exact_means(net, std::array{NetQuantity{{}, 0}}, {}, {});
+namespace {
+
+Plant plant_named(const std::string& name, const std::map<std::string, double>& parameters = {}) {
+    return load({"scenarios/measures/" + name + ".toml"}, {parameters});
+}
+
+long peak_megabytes() {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
-    fmt::print("{} states: throughput {:.10f} within {:.1e} of it; {:.1f} s, {} MB\n", means.states,
-               means.values[0].value, means.values[0].error() / means.values[0].value, watch.seconds(),
-               usage.ru_maxrss / 1024);
+    return usage.ru_maxrss / 1024;
+}
+
+void time_exact() {
+    const Stopwatch watch;
+    const Measured found = measure(plant_named("kanban", {{"N", 5}}), {{{Measure::Kind::throughput, "in"}}}).measures[0];
+    fmt::print("Kanban, {} states: {:.10f} to a relative {:.1e}, in {:.1f} s and {} MB\n", found.states, found.estimate.value,
+               found.estimate.half_width() / found.estimate.value, watch.seconds(), peak_megabytes());
+}
+
+/// The same firings of Kanban, on the event path of `simulate` and under the gauge of every place and transition.
+void time_firing() {
+    constexpr double kTime = 1e6;
+    const auto net = std::make_shared<const Net>(plant_named("kanban", {{"N", 5}}).model());
+    const RunOptions options{.max_firings = 1'000'000'000, .max_time = net->scale().ticks(kTime), .tuning = {.lanes = false}};
+    const GaugedPlant gauged = gauged_net(net, {}, options, {});
+    std::vector<Sample> readings(gauged.signals.size());
+    double plain = HUGE_VAL;
+    double watched = HUGE_VAL;
+    for (int round = 0; round < 5; ++round) {
+        RunResult result;
+        const Stopwatch first;
+        simulators_for(net, {}, options)()->run(0, {&result, 1});
+        plain = std::min(plain, first.seconds() / static_cast<double>(result.firings));
+        const Stopwatch second;
+        const auto gauge = gauged.make(options.max_firings);
+        gauge->start(options.seed, 0);
+        gauge->advance(options.max_time, readings);
+        watched = std::min(watched, second.seconds() / static_cast<double>(gauge->run().result().firings));
+    }
+    fmt::print("A firing: {:.1f} ns in simulate, {:.1f} ns in measure, {:.2f} times as much; {} MB\n", 1e9 * plain, 1e9 * watched,
+               watched / plain, peak_megabytes());
+}
+
+void print_coverage(std::string_view label, const Plant& plant, const Measure& asked, double precision, double right) {
+    constexpr std::uint64_t kSeeds = 200;
+    int covered = 0;
+    for (std::uint64_t seed = 1; seed <= kSeeds; ++seed) {
+        const Interval found = measure(plant, {.measures = {asked}, .method = MeasureMethod::simulate}, BuiltInController::automatic,
+                                       {.seed = seed, .threads = 1, .precision = precision}).measures[0].estimate;
+        covered += found.low <= right && right <= found.high ? 1 : 0;
+    }
+    fmt::print("{:<40} at a precision of {}: {} of {} intervals cover\n", label, precision, covered, kSeeds);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    const std::string part = argc > 1 ? argv[1] : "";
+    if (part.empty() || part == "firing") time_firing();
+    if (part.empty() || part == "exact") time_exact();
+    if (part.empty() || part == "coverage") {
+        print_coverage("Stock of a queue at 90% load", plant_named("queue"), {Measure::Kind::mean, "#q"}, 0.03, 9);
+        print_coverage("Throughput of Kanban, N = 2", plant_named("kanban"), {Measure::Kind::throughput, "in"}, 0.01, 0.17387170618);
+        print_coverage("Stock of the tandem queue, c = 31", plant_named("tandem", {{"c", 31}}), {Measure::Kind::mean, "#q1 + #q2"}, 0.01, 31.815003885);
+    }
 }

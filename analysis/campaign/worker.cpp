@@ -17,7 +17,9 @@ constexpr std::size_t kLongestKeptList = 64;
 /// Puts {"length": n} in the place of each long list, such as a plan's firings.
 void shorten_lists(Json& json) {
     if (!json.is_structured()) return;
-    for (Json& item : json) {
+    for (const auto& entry : json.items()) {
+        if (entry.key() == "measures" || entry.key() == "resources") continue;  // their items go by name
+        Json& item = entry.value();
         if (item.is_array() && item.size() > kLongestKeptList) item = Json{{"length", item.size()}};
         shorten_lists(item);
     }

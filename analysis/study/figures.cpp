@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "analysis/statistics/estimates.hpp"
-#include "engine/support/spelling.hpp"
+#include "analysis/study/shown.hpp"
 #include "io/output/numbers.hpp"
 #include "tokenrace/error.hpp"
 
@@ -11,46 +11,6 @@ namespace tokenrace::core {
 namespace {
 
 constexpr const char* kNotComputed = "interrupted before it was computed";
-
-/// Null when there is none. A name may itself hold dots.
-const Json* at_dotted(const Json& json, std::string_view key) {
-    if (!json.is_structured()) return nullptr;
-    for (const auto& item : json.items()) {
-        if (key == item.key()) return &item.value();
-        if (!key.starts_with(item.key() + ".")) continue;
-        if (item.value().is_null()) return &item.value();
-        if (const Json* inner = at_dotted(item.value(), key.substr(item.key().size() + 1))) return inner;
-    }
-    return nullptr;
-}
-
-void list_keys(const Json& json, const std::string& prefix, std::vector<std::string>& keys) {
-    for (const auto& item : json.items()) {
-        if (item.value().is_object()) {
-            list_keys(item.value(), prefix + item.key() + ".", keys);
-        } else {
-            keys.push_back(prefix + item.key());
-        }
-    }
-}
-
-/// The figure under `key`; for a list, its length. Nothing for a missing key or a table of figures.
-std::optional<Json> shown_value(const Json& result, std::string_view key) {
-    const Json* value = at_dotted(result, key);
-    if (value != nullptr && value->is_object())
-        value = value->size() == 1 ? at_dotted(*value, "length") : nullptr;
-    if (value == nullptr) return std::nullopt;
-    return value->is_array() ? Json(value->size()) : *value;
-}
-
-std::optional<std::array<double, 2>> interval_at(const Json& json, std::string_view key) {
-    const Json* pair = at_dotted(json, key);
-    if (pair == nullptr || !pair->is_array() || pair->size() != 2 || !pair->front().is_number() ||
-        !pair->back().is_number()) {
-        return std::nullopt;
-    }
-    return std::array{pair->front().get<double>(), pair->back().get<double>()};
-}
 
 std::uint64_t count_at(const Json& json, std::string_view key) {
     const Json* count = at_dotted(json, key);
@@ -64,6 +24,8 @@ std::string caveat(const Json& result, std::string_view show) {
         return error->get<std::string>();
     }
     if (result.contains("interrupted")) return fmt::format("interrupted after {}", count_text(runs, "run"));
+    if (const Json* met = at_dotted(result, "precision.met"); met != nullptr && *met == false && result.contains("measures"))
+        return "the precision was not met";
     if (result.contains("stopped_by_time_limit")) return "stopped by the time limit";
     if (const std::uint64_t reached = count_at(result, "outcomes.reached");
         show.starts_with("duration.") && reached < runs) {
@@ -109,7 +71,7 @@ public:
         const Json& answer = answers_[comparison.pair.group];
         if (answer.is_null()) return made;
         const Json& pair = answer.at("differences").at(comparison.pair.index);
-        made.figure = {shown_value(pair, "value").value_or(Json()), interval_at(pair, "ci95")};
+        if (const std::optional<ShownValue> shown = figure_at(pair, "value")) made.figure = {shown->value, shown->interval};
         made.runs = count_at(pair, "runs");
         return made;
     }
@@ -131,22 +93,17 @@ private:
             return {{}, {}, kNotComputed, true};
         }
         const Json& result = answers_[slot.group].at("results").at(slot.index);
-        const std::optional<Json> value = shown_value(result, cell.show);
         const bool failed = result.contains("error");
-        if (value) known_.insert(shown);
-        if (failed && (!value || value->is_null())) return {{}, {}, caveat(result, cell.show), true};
-        if (!value) {
-            std::vector<std::string> keys;
-            list_keys(result, "", keys);
-            const std::string lack =
-                fmt::format("the result of {} has no figure '{}'", request.spec().name, cell.show);
-            unknown_.try_emplace(shown, lack + "." + did_you_mean(cell.show, keys));
-            return {{}, {}, lack, true};
+        try {
+            const auto [value, interval] = evaluate_show(cell.show, request.spec().name, result);
+            known_.insert(shown);
+            return {value, interval, caveat(result, cell.show), failed && value.is_null()};
+        } catch (const InputError& error) {
+            if (failed) return {{}, {}, caveat(result, cell.show), true};
+            const std::string lack = error.what();
+            unknown_.try_emplace(shown, lack);
+            return {{}, {}, lack.substr(0, lack.find("'.") == std::string::npos ? lack.size() : lack.find("'.") + 1), true};
         }
-        const std::size_t name = cell.show.rfind('.') + 1;
-        const bool is_estimate = cell.show.substr(name) == "mean" || cell.show.substr(name) == "probability";
-        return {*value, is_estimate ? interval_at(result, cell.show.substr(0, name) + "ci95") : std::nullopt,
-                caveat(result, cell.show)};
     }
 
     using Shown = std::pair<std::size_t, std::string>;  // a `show`, with its line

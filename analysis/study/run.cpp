@@ -10,6 +10,7 @@
 #include "analysis/study/outputs.hpp"
 #include "analysis/study/report.hpp"
 #include "analysis/study/study_answer.hpp"
+#include "analysis/study/show_check.hpp"
 #include "analysis/study/study_json.hpp"
 #include "io/output/numbers.hpp"
 #include "io/text/files.hpp"
@@ -73,6 +74,7 @@ Answer run_study_files(const std::vector<std::string>& files, const StudyOptions
     for (const std::string& path : files) {
         studies.push_back(read_study(session.source(path)));
         check_models(studies.back(), session);
+        check_shows(studies.back(), session);
     }
     const std::filesystem::path& folder = options.out;
     make_writable_folder(folder);

@@ -17,8 +17,8 @@ struct StudyCommand {
 };
 
 /// The commands that a cell can have, with the figure that each shows by default.
-constexpr std::array<StudyCommand, 4> kStudyCommands{
-    {{"simulate", "duration.mean"}, {"plan", "makespan"}, {"risk", "exact"}, {"inspect", "markings"}}};
+constexpr std::array<StudyCommand, 5> kStudyCommands{
+    {{"simulate", "duration.mean"}, {"plan", "makespan"}, {"risk", "exact"}, {"inspect", "markings"}, {"measure", "measures.0"}}};
 
 /// "k=5, scenario=3"
 std::string described(const std::vector<Setting>& settings) {
@@ -124,7 +124,21 @@ private:
                     {"", {{Setting::Kind::show, "show", {file_.text(key, "'show' is")}, &key}}, &key});
             }
         }
+        if (columns_.empty() && !root_.contains("show")) add_measure_columns();
         if (columns_.empty()) columns_.emplace_back();
+    }
+
+    /// One for each measure that the top of the file asks for, unless the rows have a say.
+    void add_measure_columns() {
+        if (!rows_.empty() || command_named(last_setting({&top_}, Setting::Kind::command)).name != "measure") return;
+        for (const Setting& setting : top_.settings) {
+            const OptionSpec* option = find_command("measure").option(setting.name);
+            if (setting.kind != Setting::Kind::option || option == nullptr || (option->short_for.empty() && option->name != "measure")) continue;
+            for (const std::string& value : setting.values) {
+                const std::string show = fmt::format("measures.{}", columns_.size());
+                columns_.push_back({setting.name + " " + value, {{Setting::Kind::show, "show", {show}, setting.where}}, setting.where});
+            }
+        }
     }
 
     void read_sweeps() {
@@ -231,7 +245,10 @@ private:
         }
         for (const auto& [name, setting] : parameters)
             request.set("set", setting->name + "=" + setting->values.front());
-        for (const auto& [name, setting] : options) set_option(request, *setting);
+        std::vector<const Setting*> written;  // measures keep the order of the file
+        for (const auto& [name, setting] : options) written.push_back(setting);
+        std::ranges::stable_sort(written, [](const Setting* a, const Setting* b) { return a->where->source().begin < b->where->source().begin; });
+        for (const Setting* setting : written) set_option(request, *setting);
     }
 
     void set_option(Request& request, const Setting& setting) const {

@@ -24,6 +24,7 @@ struct Sweep {
 /// What a cell measures, as the label of an axis. Cells of one quantity can be compared.
 std::string quantity_of(const Json& cell) {
     std::string show = cell.at("show");
+    if (show.starts_with("measures.")) return cell.at("column");
     if (show == "duration.mean" || show == "expected") return "mean duration";
     if (show.ends_with("makespan") || show == "lower_bound") return "makespan";
     const bool is_risk =

@@ -1,6 +1,8 @@
 // A run of a net or a shop, seen as signals that have a mean over any span of time.
 #pragma once
 
+#include <utility>
+
 #include "sim/measure/samples.hpp"
 #include "sim/run.hpp"
 
@@ -19,6 +21,23 @@ struct Signal {
     Kind kind = Kind::level;
 
     [[nodiscard]] bool is_level() const { return kind <= Kind::level; }
+};
+
+/// The area under a value that changes in steps.
+struct TimeIntegral {
+    double value = 0, area = 0;
+    Time since = 0;
+
+    void change(Time now, double next) {
+        area += value * static_cast<double>(now - since);
+        since = now;
+        value = next;
+    }
+    /// The area since the last call.
+    double take(Time now) {
+        if (now > since) change(now, value);
+        return std::exchange(area, 0);
+    }
 };
 
 /// An observer with the run that it watches. Its memory does not grow with time. One object serves one

@@ -40,6 +40,7 @@ public:
              const RunOptions& options)
         : signals_(std::move(signals)),
           run_(signals_->net, std::move(controller), options),
+          standstill_(options.max_firings),
           places_(run_.net().place_count()),
           values_(signals_->expressions.size()),
           firings_(run_.net().transition_count()),
@@ -66,11 +67,11 @@ public:
         }
         const auto ticks = static_cast<double>(until - std::exchange(read_at_, until));
         auto reading = readings.begin();
-        for (Integral& place : places_) *reading++ = {place.take(until), ticks};
+        for (TimeIntegral& place : places_) *reading++ = {place.take(until), ticks};
         for (std::uint64_t& count : firings_)
             *reading++ = {static_cast<double>(std::exchange(count, 0)) * run_.scale().ticks_per_unit(),
                           ticks};
-        for (Integral& value : values_) *reading++ = {value.take(until), ticks};
+        for (TimeIntegral& value : values_) *reading++ = {value.take(until), ticks};
     }
 
     [[nodiscard]] const Run& run() const override { return run_; }
@@ -87,21 +88,6 @@ public:
     }
 
 private:
-    struct Integral {
-        double value = 0, area = 0;
-        Time since = 0;
-
-        void change(Time now, double next) {
-            area += value * static_cast<double>(now - since);
-            since = now;
-            value = next;
-        }
-        double take(Time now) {
-            if (now > since) change(now, value);
-            return std::exchange(area, 0);
-        }
-    };
-
     double value_of(std::size_t i) {
         const double value = signals_->expressions[i](run_.marking());
         if (!std::isfinite(value)) [[unlikely]]
@@ -121,7 +107,7 @@ private:
     NetRun run_;
     StandstillWatch standstill_;
     Time read_at_ = 0;
-    std::vector<Integral> places_, values_;
+    std::vector<TimeIntegral> places_, values_;
     std::vector<std::uint64_t> firings_;
     std::vector<Marking> undefined_at_;  // by expression, the latest
 };

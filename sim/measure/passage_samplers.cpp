@@ -17,7 +17,7 @@ public:
         : run_(passage.net, passage.controller ? passage.controller() : nullptr, passage.options),
           arrival_(passage.arrival),
           options_(passage.options),
-          event_(std::move(event)) {
+          event_(std::move(event)), standstill_(options_.max_firings) {
         std::vector<bool> is_read(run_.net().place_count(), false);
         for (const auto& condition : {arrival_.target, arrival_.before}) {
             if (!condition) continue;
@@ -35,21 +35,12 @@ public:
             const Verdict verdict = follow(first + i);
             results[i] = {verdict == Verdict::open ? Outcome::cut_off : Outcome::reached, false,
                           run_.result().guesses, 0, run_.firings()};
-            samples[i] = {verdict == Verdict::hit ? 1.0 : 0.0, 1, verdict == Verdict::open ? 1.0 : 0.0};
-            if (!event_) continue;
-            if (verdict == Verdict::missed)
-                throw NoAnswer(fmt::format(
-                    "{} never holds in some runs, so the mean time until it does is infinite", *event_));
-            if (verdict == Verdict::open)
-                throw NoAnswer(
-                    fmt::format("{} had not held when a run was cut off after {} firings (--max-firings)",
-                                *event_, run_.firings()));
-            samples[i].amount = run_.scale().units(run_.now());
+            samples[i] = passage_sample(verdict, run_, event_);
         }
     }
 
 private:
-    static constexpr std::uint64_t kFirstSearch = 1024;
+    static constexpr std::uint64_t kFirstSearch = 2048;
     static constexpr std::uint64_t kFiringsPerTrial = 32;
 
     Verdict follow(std::uint64_t number) {
@@ -67,7 +58,7 @@ private:
                 verdict = arrival_.at(run_.net(), run_.marking());
             standstill_.after_step(run_);
             if (run_.firings() != search_at || verdict != Verdict::open) continue;
-            if (is_out_of_reach(search_at / kFiringsPerTrial)) return Verdict::missed;
+            if (!standstill_.is_suspicious() && is_out_of_reach(search_at / kFiringsPerTrial)) return Verdict::missed;
             search_at *= 2;
         }
         return verdict;
@@ -134,6 +125,14 @@ private:
 };
 
 }  // namespace
+
+Sample passage_sample(Arrival::Verdict verdict, const Run& run, const std::optional<std::string>& event) {
+    if (!event) return {verdict == Verdict::hit ? 1.0 : 0.0, 1, verdict == Verdict::open ? 1.0 : 0.0};
+    if (verdict == Verdict::hit) return {run.scale().units(run.now())};
+    if (verdict == Verdict::missed)
+        throw NoAnswer(fmt::format("{} never holds in some runs, so the mean time until it does is infinite", *event));
+    throw NoAnswer(fmt::format("{} had not held when a run was cut off after {} firings (--max-firings)", *event, run.result().firings));
+}
 
 SamplerFactory hit_samplers(Passage passage) {
     require_simulable_laws(*passage.net);

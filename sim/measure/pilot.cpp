@@ -216,7 +216,7 @@ Window window_for(const PilotFindings& pilot, double precision, std::span<const 
     constexpr double kMostFiringsInWindow = 1e6;
     constexpr double kNormalQuantile = 1.96;
     const auto horizon = static_cast<double>(pilot.horizon);
-    double wanted = horizon;
+    double wanted = horizon / 2;
     for (std::size_t k = 0; k < floors.size() && pilot.splits.empty(); ++k) {
         const auto [mean, spread, grows] = pilot.estimates[k];
         const double half_width = precision * std::max(std::abs(mean), floors[k]);
@@ -225,7 +225,7 @@ Window window_for(const PilotFindings& pilot, double precision, std::span<const 
     }
     const double most = horizon * kMostFiringsInWindow / std::max(pilot.firings, kLeastPilotFirings);
     const Time length = std::max(
-        pilot.horizon, static_cast<Time>(std::min({wanted, most, static_cast<double>(kLongestHorizon)})));
+        pilot.horizon / 2, static_cast<Time>(std::min({wanted, most, static_cast<double>(kLongestHorizon)})));
     return {std::max(pilot.horizon / 8, length / 32), length};
 }
 

@@ -46,6 +46,7 @@ void ShopRun::arrive_from_outside(ShopIndex job) {
     state_.parts[part].entered = now();
     append_to(arrivals.backlog, state_.parts, &ShopPart::next, part);
     state_.jobs[job].count_inside(1, now());
+    tell(Event::arrival, job);
     arrivals.gap = {};
     if (--state_.jobs[job].supply > 0) {
         arrivals.gap.start(draw(plant_->gaps[job], arrivals.luck), now());
@@ -142,6 +143,7 @@ void ShopRun::join_queue(ShopIndex part, ShopIndex step) {
         plant_->awake.set(state_.bits.data(), queue);
     }
     if (watches_) policy_->note_waiting(*this, step, 1);
+    tell(Event::wait, part);
 }
 
 void ShopRun::leave_queue(ShopIndex part) {
@@ -219,7 +221,9 @@ void ShopRun::seek_place(ShopIndex index) {
 }
 
 void ShopRun::set_blocked(ShopIndex part, bool is_blocked) {
-    if (std::exchange(state_.parts[part].is_blocked, is_blocked) == is_blocked) return;
+    const bool was_blocked = std::exchange(state_.parts[part].is_blocked, is_blocked);
+    tell(Event::wait, part);
+    if (was_blocked == is_blocked) return;
     for (const ShopIndex way : shop_->exits[state_.parts[part].step]) {
         const ShopIndex queue = shop_->ways[way].queue;
         if (queue == shop_->no_resource() || shop_->resources[queue].places == 0) continue;

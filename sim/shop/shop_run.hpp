@@ -34,6 +34,8 @@ public:
         failure,
         repair,
         fork,  ///< Of a part, for which a way that only leads to a fork has been chosen.
+        wait,     ///< Of a part, which has joined a queue, or whose place there may have changed.
+        arrival,  ///< Of a job.
     };
 
     ShopObserver() = default;
