@@ -138,7 +138,7 @@ void warn_of_counters(const Problem& problem, std::span<const std::string> names
 std::vector<MeasurePart> average_parts(MeasuredCases cases, const MeasureOptions& options) {
     std::vector<Averages> averages;
     for (const MeasuredCase& one : cases)
-        averages.push_back(net_averages(one, options.measures, !options.at));
+        averages.push_back((one.shop ? shop_averages : net_averages)(one, options.measures, !options.at));
     if (averages.front().items.empty()) throw InputError("the model has nothing to measure");
     std::vector<SolvedAverages> solved;
     const bool is_exact = try_exactly(cases, options.method, [&](const MeasuredCase& one) {

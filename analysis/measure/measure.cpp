@@ -74,12 +74,17 @@ void conclude_measurement(const MeasuredCase& one, const MeasureOptions& options
 
 }  // namespace
 
-MeasuredCase measured_case(const Problem& problem, const AnyController& controller,
-                           const SimulationOptions& options) {
+MeasuredCase measured_case(const Plant& plant, AnyController controller, const SimulationOptions& options, const Listener& listener) {
     const auto* built_in = std::get_if<BuiltInController>(&controller);
-    const bool is_default = built_in != nullptr && *built_in == BuiltInController::automatic;
-    return {problem, options,
-            make_controller(problem, is_default ? BuiltInController::race : controller, options)};
+    const ControllerOptions& own = options.controller;
+    if (built_in != nullptr && *built_in == BuiltInController::automatic && !own.rule && !own.policy && !own.save_policy) {
+        const bool is_shop = form_for(controller, *plant.loaded(), options) == Problem::Form::shop;
+        controller = is_shop ? BuiltInController::fifo : BuiltInController::race;
+    }
+    const Problem problem = controlled_problem(plant, controller, options, listener);
+    if (!problem.is_shop_alone()) return {problem, options, make_controller(problem, controller, options)};
+    const ShopSetup setup = set_up_shop(problem, controller, options);
+    return {problem, options, {{}, setup.report}, setup};
 }
 
 Experiment<std::vector<Measurement>> measurements_experiment(const std::vector<MeasuredCase>& cases,
@@ -118,10 +123,8 @@ Experiment<std::vector<Measurement>> measurements_experiment(const std::vector<M
     return {finish, std::move(runs)};
 }
 
-Experiment<Measurement> measurement_experiment(const Problem& problem, const MeasureOptions& options,
-                                               const AnyController& controller,
-                                               const SimulationOptions& simulation) {
-    auto [finish, runs] = measurements_experiment({measured_case(problem, controller, simulation)}, options);
+Experiment<Measurement> measurement_experiment(const MeasuredCase& one, const MeasureOptions& options) {
+    auto [finish, runs] = measurements_experiment({one}, options);
     return {[all = std::move(finish)](const Tallies& tallies) { return std::move(all(tallies).front()); },
             std::move(runs)};
 }

@@ -15,6 +15,7 @@ constexpr std::uint64_t kUsualWork = 500'000'000, kWorkForPrecision = 20'000'000
 
 /// Empty when there is a chain to solve.
 std::string why_not_exact(const MeasuredCase& one) {
+    if (one.shop) return "this is a shop";
     const Net& net = *one.problem.net;
     if (one.controller.factory && !net.moves().empty())
         return fmt::format("the controller is {}, not race", one.controller.report.name);
@@ -36,6 +37,7 @@ ExactLimits MeasuredCase::exact_limits() const {
 
 Expression MeasuredCase::expression(std::string_view option, const std::string& text) const {
     try {
+        if (shop) return parse_shop_expression(problem, text, option == "mean");
         return parse_marking_expression(text, index_places(problem.net->model()), problem.loaded->parameters);
     } catch (const InputError& error) {
         throw InputError(fmt::format("--{} has {}", option, error.what()));

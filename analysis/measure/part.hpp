@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/questions/controllers.hpp"
+#include "analysis/questions/shop_setup.hpp"
 #include "analysis/statistics/stopping.hpp"
 #include "engine/markov/exact_measures.hpp"
 #include "sim/measure/samples.hpp"
@@ -13,13 +14,19 @@ namespace tokenrace::core {
 struct MeasuredCase {
     Problem problem;
     SimulationOptions options;
-    MadeController controller;
+    MadeController controller;  ///< For a shop, only its report.
+    std::optional<ShopSetup> shop;  ///< Set when a shop takes its own run, and `problem` has no net.
+    std::string origin;  ///< In a comparison, it goes in front of the reason why this case has no long run.
 
     [[nodiscard]] RunOptions run_options() const;
     [[nodiscard]] ExactLimits exact_limits() const;
     /// Throws InputError, in which `option` stands for the text.
     [[nodiscard]] Expression expression(std::string_view option, const std::string& text) const;
 };
+
+/// Over the figures of `shop_signal_names`. One that counts events must stand alone, and only if `may_count_events`.
+/// Throws InputError with a phrase that follows the name of what holds the text.
+[[nodiscard]] Expression parse_shop_expression(const Problem& problem, std::string_view text, bool may_count_events);
 
 using MeasuredCases = std::span<const MeasuredCase>;
 

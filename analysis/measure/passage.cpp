@@ -7,6 +7,8 @@
 #include "io/output/numbers.hpp"
 #include "io/text/expression.hpp"
 #include "sim/measure/passage_samplers.hpp"
+#include "sim/measure/shop_gauge.hpp"
+#include "sim/shop/shop_simulator.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -29,7 +31,8 @@ PassageQuestion passage_question(const MeasuredCase& one, const MeasureOptions& 
         if (options.before) question.arrival.before = one.expression("before", *options.before);
         return question;
     }
-    refuse_if(one.problem.net->goal_kind() == Goal::Kind::none, "late",
+    refuse_if(one.shop && std::ranges::all_of(one.problem.shop->jobs, &ShopJob::is_endless), "late", "needs an order that comes to an end");
+    refuse_if(!one.shop && one.problem.net->goal_kind() == Goal::Kind::none, "late",
               "needs a goal, and the model has none. Give one with --goal");
     double deadline = 0;
     try {
@@ -63,8 +66,21 @@ ExactArrival solve_passage(const MeasuredCase& one, const PassageQuestion& quest
     return exact_chance(net, question.arrival, question.by, kind == Measure::Kind::late, one.exact_limits());
 }
 
+SamplerFactory shop_samplers(const MeasuredCase& one, const PassageQuestion& question, const Measure& measure) {
+    const ShopSetup& setup = one.shop.value();
+    const Time by = std::isfinite(question.by) ? setup.shop().scale.ticks(question.by) : kNever;
+    if (measure.kind == Measure::Kind::late) {
+        ShopRunOptions run = setup.run;
+        run.max_time = by;
+        return lateness_samplers(shop_simulators(setup.plant, setup.policies, run, one.options.seed), by);
+    }
+    const auto event = measure.kind == Measure::Kind::time_to ? std::optional("'" + measure.subject + "'") : std::nullopt;
+    return shop_passage_samplers({setup.plant, setup.policies, setup.run, one.options.seed, question.arrival, by, event});
+}
+
 SamplerFactory passage_samplers(const MeasuredCase& one, const PassageQuestion& question,
                                 const Measure& measure, bool is_paired) {
+    if (one.shop) return shop_samplers(one, question, measure);
     RunOptions run = one.run_options();
     run.paired = is_paired;
     if (std::isfinite(question.by)) run.max_time = one.problem.net->scale().ticks(question.by);
@@ -138,7 +154,7 @@ MeasurePart passage_part(MeasuredCases cases, const MeasureOptions& options, con
         made.states = found.states;
     });
     if (is_exact) return exact_part(std::move(solved));
-    if (measure.kind != Measure::Kind::time_to) {
+    if (measure.kind != Measure::Kind::time_to && !cases.front().shop) {
         const auto event_of = [&](const MeasuredCase& one) { return rare_passage(one, options, measure); };
         if (auto rare = rare_part(cases, options, blank, event_of)) return std::move(*rare);
     }

@@ -41,7 +41,7 @@ void add_usual_measures(const Shop& shop, Averages& made) {
 
 Expression parse_shop_expression(const Problem& problem, std::string_view text, bool may_count_events) {
     const Shop& shop = *problem.shop;
-    const std::vector<std::string> names = shop_figure_names(shop);
+    const std::vector<std::string> names = shop_signal_names(shop);
     const auto find = [&](std::string_view name, bool) -> std::optional<Term> {
         const std::string wanted = name.starts_with('#') ? std::string(name.substr(1)) + ".queue" : std::string(name);
         const auto found = std::ranges::find(names, wanted);

@@ -32,7 +32,12 @@ void warn_of_split(const Problem& problem, std::string_view phrase) {
 
 /// Leaves out the counters that grow, and gives default throughputs their floor.
 Window plan_long_run(AverageRuns& runs, double precision, bool may_drop) {
-    PilotFindings pilot = run_pilot(runs.probe);
+    PilotFindings pilot;
+    try {
+        pilot = run_pilot(runs.probe);
+    } catch (const NoAnswer& error) {
+        throw NoAnswer(runs.one.origin + error.what());
+    }
     const Problem& problem = runs.one.problem;
     const GaugedPlant& plant = runs.probe.plant;
     if (!pilot.splits.empty()) warn_of_split(problem, pilot.splits);

@@ -60,11 +60,9 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
                          settings);
     }
     if (command == "measure") {
-        const Problem problem = pose(settings.simulation.scenario, settings.simulation.search.max_states);
+        const MeasuredCase one = measured_case(plant_of(request, settings.load, session), settings.controller, settings.simulation, session.relay());
         settings.measure.illustrations = settings.measure.illustrations || settings.outputs.wants_charts();
-        return described(
-            measurement_experiment(problem, settings.measure, settings.controller, settings.simulation),
-            problem, request, settings);
+        return described(measurement_experiment(one, settings.measure), one.problem, request, settings);
     }
     if (command == "plan") {
         const Problem problem =

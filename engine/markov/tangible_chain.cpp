@@ -21,7 +21,7 @@ TangibleChain::TangibleChain(const Net& net, const Arrival* arrival, std::span<c
       steps_(net, arrival, max_states) {
     for (Row sink = 0; sink < first_; ++sink) chain_.rates.end_row();
     steps_.start([&](const Marking& to, Arrival::Verdict verdict, double probability) {
-        const Row state = state_of(to, verdict, kNoState);
+        const Row state = state_of(packer_.clear().marking(to).bytes(), verdict, kNoState);
         chain_.start.resize(std::max<std::size_t>(chain_.start.size(), state + 1), 0);
         chain_.start[state] += probability;
     });
@@ -30,8 +30,17 @@ TangibleChain::TangibleChain(const Net& net, const Arrival* arrival, std::span<c
     std::vector<std::pair<std::uint32_t, double>> counts;
     Marking marking;
     StateId id = 0;
+    // A state's successors are gathered before any is looked up, so that their cache misses overlap.
+    struct Successor {
+        std::size_t from, to;  // in `packer_`
+        Arrival::Verdict verdict;
+        double rate;
+    };
+    std::vector<Successor> successors;
     const TangibleSteps::Visit add_step = [&](const Marking& to, Arrival::Verdict verdict, double rate) {
-        chain_.rates.add(state_of(to, verdict, id), rate);
+        const std::size_t from = packer_.bytes().size();
+        store_.prefetch(packer_.marking(to).bytes().subspan(from));
+        successors.push_back({from, packer_.bytes().size(), verdict, rate});
     };
     for (StateId next_look = 1024; id < store_.size(); ++id) {
         throw_if_interrupted();
@@ -39,7 +48,11 @@ TangibleChain::TangibleChain(const Net& net, const Arrival* arrival, std::span<c
         if (store_.exceeds(max_states) ||
             chain_.rates.columns.size() / kStepsForEachState > std::max<std::size_t>(max_states, 1'000'000))
             refuse_size(net.initial_marking(), marking, "has grown most");
+        successors.clear();
+        packer_.clear();
         steps_.leave(marking, add_step);
+        for (const auto& [from, to, verdict, rate] : successors)
+            chain_.rates.add(state_of(packer_.bytes().subspan(from, to - from), verdict, id), rate);
         chain_.rates.end_row();
         if (!counted.empty()) {
             counts.clear();
@@ -59,9 +72,9 @@ void TangibleChain::load(Row state, Marking& marking) const {
     Unpacker(store_[state - first_]).marking(net_->place_count(), marking);
 }
 
-Row TangibleChain::state_of(const Marking& marking, Arrival::Verdict verdict, StateId parent) {
+Row TangibleChain::state_of(ByteView marking, Arrival::Verdict verdict, StateId parent) {
     if (verdict != Arrival::Verdict::open) return verdict == Arrival::Verdict::hit ? kHit : kMissed;
-    const StateStore::Entry entry = store_.insert(packer_.clear().marking(marking).bytes());
+    const StateStore::Entry entry = store_.insert(marking);
     if (entry.is_new) parents_.push_back(parent);
     return entry.id + first_;
 }

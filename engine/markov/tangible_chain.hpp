@@ -26,7 +26,7 @@ public:
     }
 
 private:
-    [[nodiscard]] Row state_of(const Marking& marking, Arrival::Verdict verdict, StateId parent);
+    [[nodiscard]] Row state_of(ByteView marking, Arrival::Verdict verdict, StateId parent);
     void refuse_if_endless(StateId id);
     [[nodiscard]] bool can_repeat(std::vector<Marking> path);
     [[noreturn]] void refuse_size(MarkingView before, MarkingView after, std::string_view verb) const;

@@ -40,6 +40,10 @@ StateStore::Entry StateStore::insert(ByteView bytes) {
     return {id, true};
 }
 
+void StateStore::prefetch(ByteView bytes) const {
+    __builtin_prefetch(&slots_[hash_of(bytes) & (slots_.size() - 1)]);
+}
+
 StateId StateStore::find(ByteView bytes) const {
     return slots_[slot_of(bytes, hash_of(bytes))].id;
 }

@@ -20,6 +20,8 @@ public:
     };
 
     Entry insert(ByteView bytes);
+    /// Starts to fetch what an `insert` of these bytes will read first.
+    void prefetch(ByteView bytes) const;
     /// kNoState when absent.
     [[nodiscard]] StateId find(ByteView bytes) const;
     /// Valid until the next insertion.

@@ -88,7 +88,7 @@ private:
 std::vector<Signal> shop_signals(const Shop& shop, std::span<const Expression> expressions) {
     using Kind = Signal::Kind;
     const ShopSignals layout(shop);
-    const std::vector<std::string> names = shop_figure_names(shop);
+    const std::vector<std::string> names = shop_signal_names(shop);
     std::vector<Signal> signals;
     for (const std::string& name : names) signals.push_back({"'" + name + "'"});
     for (std::size_t r = 0; r < layout.resources; ++r)

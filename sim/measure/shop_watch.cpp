@@ -19,7 +19,7 @@ ShopRunOptions open_ended(ShopRunOptions options) {
 
 }  // namespace
 
-std::vector<std::string> shop_figure_names(const Shop& shop) {
+std::vector<std::string> shop_signal_names(const Shop& shop) {
     constexpr std::array kUses{".busy", ".setup", ".blocked", ".starved", ".down", ".off_shift", ".queue"};
     constexpr std::array kFlows{"throughput", "flow_time", "wip", "finished"};
     std::vector<std::string> names;
@@ -34,7 +34,7 @@ std::vector<std::string> shop_figure_names(const Shop& shop) {
 }
 
 void refuse_shop_value(std::string_view option, const Expression& expression, const CompiledShop& shop, Time time) {
-    const std::vector<std::string> names = shop_figure_names(shop.shop());
+    const std::vector<std::string> names = shop_signal_names(shop.shop());
     throw InputError(fmt::format("--{} is \"{}\", which divides by zero or has no value at time {:.6g} of a run", option,
                                  expression.text([&](std::uint32_t i) { return names[i]; }), shop.scale.units(time)));
 }

@@ -26,7 +26,7 @@ struct ShopSignals {
 };
 
 /// By signal: "saw.busy", "order.wip", "flow_time".
-[[nodiscard]] std::vector<std::string> shop_figure_names(const Shop& shop);
+[[nodiscard]] std::vector<std::string> shop_signal_names(const Shop& shop);
 
 /// A part waits in front of the first resource of its next operation, or of the one whose buffer holds it. One that
 /// is blocked is still on its last resource. An endless supply is not counted.
