@@ -89,7 +89,8 @@ Comparison compare(const Model& model, const AnyController& first, const AnyCont
 Measurement measure(const Plant& plant, const MeasureOptions& options, const AnyController& controller,
                     const SimulationOptions& simulation) {
     const auto pose = [&](const Settings&, const Listener& listener) {
-        return core::measurement_experiment(core::measured_case(plant, controller, simulation, listener), options);
+        return core::measurement_experiment(core::measured_case(plant, controller, simulation, listener),
+                                            options);
     };
     return core::asked("measure", plant,
                        {.threads = simulation.threads,

@@ -23,16 +23,20 @@ long peak_megabytes() {
 
 void time_exact() {
     const Stopwatch watch;
-    const Measured found = measure(plant_named("kanban", {{"N", 5}}), {{{Measure::Kind::throughput, "in"}}}).measures[0];
-    fmt::print("Kanban, {} states: {:.10f} to a relative {:.1e}, in {:.1f} s and {} MB\n", found.states, found.estimate.value,
-               found.estimate.half_width() / found.estimate.value, watch.seconds(), peak_megabytes());
+    const Measured found =
+        measure(plant_named("kanban", {{"N", 5}}), {{{Measure::Kind::throughput, "in"}}}).measures[0];
+    fmt::print("Kanban, {} states: {:.10f} to a relative {:.1e}, in {:.1f} s and {} MB\n", found.states,
+               found.estimate.value, found.estimate.half_width() / found.estimate.value, watch.seconds(),
+               peak_megabytes());
 }
 
-/// The same firings of Kanban, on the event path of `simulate` and under the gauge of every place and transition.
+/// The same firings of Kanban, on the event path of `simulate` and under the gauge of every place and
+/// transition.
 void time_firing() {
     constexpr double kTime = 1e6;
     const auto net = std::make_shared<const Net>(plant_named("kanban", {{"N", 5}}).model());
-    const RunOptions options{.max_firings = 1'000'000'000, .max_time = net->scale().ticks(kTime), .tuning = {.lanes = false}};
+    const RunOptions options{
+        .max_firings = 1'000'000'000, .max_time = net->scale().ticks(kTime), .tuning = {.lanes = false}};
     const GaugedPlant gauged = gauged_net(net, {}, options, {});
     std::vector<Sample> readings(gauged.signals.size());
     double plain = HUGE_VAL;
@@ -48,16 +52,20 @@ void time_firing() {
         gauge->advance(options.max_time, readings);
         watched = std::min(watched, second.seconds() / static_cast<double>(gauge->run().result().firings));
     }
-    fmt::print("A firing: {:.1f} ns in simulate, {:.1f} ns in measure, {:.2f} times as much; {} MB\n", 1e9 * plain, 1e9 * watched,
-               watched / plain, peak_megabytes());
+    fmt::print("A firing: {:.1f} ns in simulate, {:.1f} ns in measure, {:.2f} times as much; {} MB\n",
+               1e9 * plain, 1e9 * watched, watched / plain, peak_megabytes());
 }
 
-void print_coverage(std::string_view label, const Plant& plant, const Measure& asked, double precision, double right) {
+void print_coverage(std::string_view label, const Plant& plant, const Measure& asked, double precision,
+                    double right) {
     constexpr std::uint64_t kSeeds = 200;
     int covered = 0;
     for (std::uint64_t seed = 1; seed <= kSeeds; ++seed) {
-        const Interval found = measure(plant, {.measures = {asked}, .method = MeasureMethod::simulate}, BuiltInController::automatic,
-                                       {.seed = seed, .threads = 1, .precision = precision}).measures[0].estimate;
+        const Interval found =
+            measure(plant, {.measures = {asked}, .method = MeasureMethod::simulate},
+                    BuiltInController::automatic, {.seed = seed, .threads = 1, .precision = precision})
+                .measures[0]
+                .estimate;
         covered += found.low <= right && right <= found.high ? 1 : 0;
     }
     fmt::print("{:<40} at a precision of {}: {} of {} intervals cover\n", label, precision, covered, kSeeds);
@@ -70,8 +78,11 @@ int main(int argc, char** argv) {
     if (part.empty() || part == "firing") time_firing();
     if (part.empty() || part == "exact") time_exact();
     if (part.empty() || part == "coverage") {
-        print_coverage("Stock of a queue at 90% load", plant_named("queue"), {Measure::Kind::mean, "#q"}, 0.03, 9);
-        print_coverage("Throughput of Kanban, N = 2", plant_named("kanban"), {Measure::Kind::throughput, "in"}, 0.01, 0.17387170618);
-        print_coverage("Stock of the tandem queue, c = 31", plant_named("tandem", {{"c", 31}}), {Measure::Kind::mean, "#q1 + #q2"}, 0.01, 31.815003885);
+        print_coverage("Stock of a queue at 90% load", plant_named("queue"), {Measure::Kind::mean, "#q"},
+                       0.03, 9);
+        print_coverage("Throughput of Kanban, N = 2", plant_named("kanban"),
+                       {Measure::Kind::throughput, "in"}, 0.01, 0.17387170618);
+        print_coverage("Stock of the tandem queue, c = 31", plant_named("tandem", {{"c", 31}}),
+                       {Measure::Kind::mean, "#q1 + #q2"}, 0.01, 31.815003885);
     }
 }

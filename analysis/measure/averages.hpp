@@ -33,7 +33,8 @@ struct Averages {
 [[nodiscard]] Averages net_averages(const MeasuredCase& one, std::span<const Measure> measures,
                                     bool is_long_run);
 
-[[nodiscard]] Averages shop_averages(const MeasuredCase& one, std::span<const Measure> measures, bool is_long_run);
+[[nodiscard]] Averages shop_averages(const MeasuredCase& one, std::span<const Measure> measures,
+                                     bool is_long_run);
 
 /// Warns that these places of a default list have no mean.
 void warn_of_counters(const Problem& problem, std::span<const std::string> names);

@@ -74,10 +74,12 @@ void conclude_measurement(const MeasuredCase& one, const MeasureOptions& options
 
 }  // namespace
 
-MeasuredCase measured_case(const Plant& plant, AnyController controller, const SimulationOptions& options, const Listener& listener) {
+MeasuredCase measured_case(const Plant& plant, AnyController controller, const SimulationOptions& options,
+                           const Listener& listener) {
     const auto* built_in = std::get_if<BuiltInController>(&controller);
     const ControllerOptions& own = options.controller;
-    if (built_in != nullptr && *built_in == BuiltInController::automatic && !own.rule && !own.policy && !own.save_policy) {
+    if (built_in != nullptr && *built_in == BuiltInController::automatic && !own.rule && !own.policy &&
+        !own.save_policy) {
         const bool is_shop = form_for(controller, *plant.loaded(), options) == Problem::Form::shop;
         controller = is_shop ? BuiltInController::fifo : BuiltInController::race;
     }

@@ -14,7 +14,7 @@ namespace tokenrace::core {
 struct MeasuredCase {
     Problem problem;
     SimulationOptions options;
-    MadeController controller;  ///< For a shop, only its report.
+    MadeController controller;      ///< For a shop, only its report.
     std::optional<ShopSetup> shop;  ///< Set when a shop takes its own run, and `problem` has no net.
     std::string origin;  ///< In a comparison, it goes in front of the reason why this case has no long run.
 
@@ -24,9 +24,10 @@ struct MeasuredCase {
     [[nodiscard]] Expression expression(std::string_view option, const std::string& text) const;
 };
 
-/// Over the figures of `shop_signal_names`. One that counts events must stand alone, and only if `may_count_events`.
-/// Throws InputError with a phrase that follows the name of what holds the text.
-[[nodiscard]] Expression parse_shop_expression(const Problem& problem, std::string_view text, bool may_count_events);
+/// Over the figures of `shop_signal_names`. One that counts events must stand alone, and only if
+/// `may_count_events`. Throws InputError with a phrase that follows the name of what holds the text.
+[[nodiscard]] Expression parse_shop_expression(const Problem& problem, std::string_view text,
+                                               bool may_count_events);
 
 using MeasuredCases = std::span<const MeasuredCase>;
 

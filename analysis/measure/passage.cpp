@@ -31,7 +31,8 @@ PassageQuestion passage_question(const MeasuredCase& one, const MeasureOptions& 
         if (options.before) question.arrival.before = one.expression("before", *options.before);
         return question;
     }
-    refuse_if(one.shop && std::ranges::all_of(one.problem.shop->jobs, &ShopJob::is_endless), "late", "needs an order that comes to an end");
+    refuse_if(one.shop && std::ranges::all_of(one.problem.shop->jobs, &ShopJob::is_endless), "late",
+              "needs an order that comes to an end");
     refuse_if(!one.shop && one.problem.net->goal_kind() == Goal::Kind::none, "late",
               "needs a goal, and the model has none. Give one with --goal");
     double deadline = 0;
@@ -66,7 +67,8 @@ ExactArrival solve_passage(const MeasuredCase& one, const PassageQuestion& quest
     return exact_chance(net, question.arrival, question.by, kind == Measure::Kind::late, one.exact_limits());
 }
 
-SamplerFactory shop_samplers(const MeasuredCase& one, const PassageQuestion& question, const Measure& measure) {
+SamplerFactory shop_samplers(const MeasuredCase& one, const PassageQuestion& question,
+                             const Measure& measure) {
     const ShopSetup& setup = one.shop.value();
     const Time by = std::isfinite(question.by) ? setup.shop().scale.ticks(question.by) : kNever;
     if (measure.kind == Measure::Kind::late) {
@@ -74,8 +76,10 @@ SamplerFactory shop_samplers(const MeasuredCase& one, const PassageQuestion& que
         run.max_time = by;
         return lateness_samplers(shop_simulators(setup.plant, setup.policies, run, one.options.seed), by);
     }
-    const auto event = measure.kind == Measure::Kind::time_to ? std::optional("'" + measure.subject + "'") : std::nullopt;
-    return shop_passage_samplers({setup.plant, setup.policies, setup.run, one.options.seed, question.arrival, by, event});
+    const auto event =
+        measure.kind == Measure::Kind::time_to ? std::optional("'" + measure.subject + "'") : std::nullopt;
+    return shop_passage_samplers(
+        {setup.plant, setup.policies, setup.run, one.options.seed, question.arrival, by, event});
 }
 
 SamplerFactory passage_samplers(const MeasuredCase& one, const PassageQuestion& question,

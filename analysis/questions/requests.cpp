@@ -60,7 +60,8 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
                          settings);
     }
     if (command == "measure") {
-        const MeasuredCase one = measured_case(plant_of(request, settings.load, session), settings.controller, settings.simulation, session.relay());
+        const MeasuredCase one = measured_case(plant_of(request, settings.load, session), settings.controller,
+                                               settings.simulation, session.relay());
         settings.measure.illustrations = settings.measure.illustrations || settings.outputs.wants_charts();
         return described(measurement_experiment(one, settings.measure), one.problem, request, settings);
     }

@@ -24,7 +24,8 @@ std::string caveat(const Json& result, std::string_view show) {
         return error->get<std::string>();
     }
     if (result.contains("interrupted")) return fmt::format("interrupted after {}", count_text(runs, "run"));
-    if (const Json* met = at_dotted(result, "precision.met"); met != nullptr && *met == false && result.contains("measures"))
+    if (const Json* met = at_dotted(result, "precision.met");
+        met != nullptr && *met == false && result.contains("measures"))
         return "the precision was not met";
     if (result.contains("stopped_by_time_limit")) return "stopped by the time limit";
     if (const std::uint64_t reached = count_at(result, "outcomes.reached");
@@ -71,7 +72,8 @@ public:
         const Json& answer = answers_[comparison.pair.group];
         if (answer.is_null()) return made;
         const Json& pair = answer.at("differences").at(comparison.pair.index);
-        if (const std::optional<ShownValue> shown = figure_at(pair, "value")) made.figure = {shown->value, shown->interval};
+        if (const std::optional<ShownValue> shown = figure_at(pair, "value"))
+            made.figure = {shown->value, shown->interval};
         made.runs = count_at(pair, "runs");
         return made;
     }
@@ -102,7 +104,10 @@ private:
             if (failed) return {{}, {}, caveat(result, cell.show), true};
             const std::string lack = error.what();
             unknown_.try_emplace(shown, lack);
-            return {{}, {}, lack.substr(0, lack.find("'.") == std::string::npos ? lack.size() : lack.find("'.") + 1), true};
+            return {{},
+                    {},
+                    lack.substr(0, lack.find("'.") == std::string::npos ? lack.size() : lack.find("'.") + 1),
+                    true};
         }
     }
 

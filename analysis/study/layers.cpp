@@ -125,8 +125,10 @@ std::vector<SweptName> read_sweep(const TomlFile& file, std::string_view key,
             }
             continue;
         }
-        if (const toml::table* inner = entry.value->as_table(); inner != nullptr && !inner->empty() && !inner->contains("from") && !inner->contains("to")) {
-            for (const auto& [figure, values] : TomlFile::entries(*inner))  // as TOML reads mill.buffer = [1, 2]
+        if (const toml::table* inner = entry.value->as_table();
+            inner != nullptr && !inner->empty() && !inner->contains("from") && !inner->contains("to")) {
+            for (const auto& [figure, values] :
+                 TomlFile::entries(*inner))  // as TOML reads mill.buffer = [1, 2]
                 add(SettingKind::parameter, fmt::format("{}.{}", entry.name, figure), *values);
             continue;
         }

@@ -28,7 +28,8 @@ void list_keys(const Json& json, const std::string& prefix, std::vector<std::str
 std::vector<std::string> keys_of(const Json& result) {
     std::vector<std::string> keys;
     list_keys(result, "", keys);
-    for (const Json& measure : result.value("measures", Json::array())) keys.push_back(measure.value("name", ""));
+    for (const Json& measure : result.value("measures", Json::array()))
+        keys.push_back(measure.value("name", ""));
     for (const Json& resource : result.value("resources", Json::array())) {
         for (const auto& item : resource.items()) {
             if (resource.is_object()) keys.push_back(resource.value("name", "") + "." + item.key());
@@ -39,7 +40,8 @@ std::vector<std::string> keys_of(const Json& result) {
 
 std::optional<std::array<double, 2>> interval_at(const Json& json, std::string_view key) {
     const Json* pair = at_dotted(json, key);
-    if (pair == nullptr || !pair->is_array() || pair->size() != 2 || !pair->front().is_number() || !pair->back().is_number())
+    if (pair == nullptr || !pair->is_array() || pair->size() != 2 || !pair->front().is_number() ||
+        !pair->back().is_number())
         return std::nullopt;
     return std::array{pair->front().get<double>(), pair->back().get<double>()};
 }
@@ -50,7 +52,9 @@ std::optional<ShownValue> figure_under(const Json& result, const std::string& ke
     if (value->is_array()) return ShownValue{value->size()};
     if (value->is_object()) {
         if (value->contains("value")) return ShownValue{value->at("value"), interval_at(*value, "ci95")};
-        return value->size() == 1 && value->contains("length") ? std::optional(ShownValue{value->at("length")}) : std::nullopt;
+        return value->size() == 1 && value->contains("length")
+                   ? std::optional(ShownValue{value->at("length")})
+                   : std::nullopt;
     }
     const std::size_t last = key.rfind('.') + 1;
     const std::string name = key.substr(last);
@@ -94,7 +98,8 @@ ShowFormula parse_show(const std::string& show, const std::function<bool(std::st
     };
     if (const std::optional<Term> whole = find(show, false)) return {Expression(std::vector{*whole}), keys};
     const auto complain = [&](std::string_view key, bool) {
-        return lack = fmt::format("the result of {} has no figure '{}'.{}", command, key, did_you_mean(key, keys_of(result)));
+        return lack = fmt::format("the result of {} has no figure '{}'.{}", command, key,
+                                  did_you_mean(key, keys_of(result)));
     };
     try {
         Expression expression = ExpressionParser(show, {find, complain}).whole();
@@ -106,7 +111,8 @@ ShowFormula parse_show(const std::string& show, const std::function<bool(std::st
 
 ShownValue evaluate_show(const std::string& show, std::string_view command, const Json& result) {
     if (const std::optional<ShownValue> plain = figure_at(result, show)) return *plain;
-    const auto [formula, keys] = parse_show(show, [&](std::string_view key) { return figure_at(result, key).has_value(); }, command, result);
+    const auto [formula, keys] = parse_show(
+        show, [&](std::string_view key) { return figure_at(result, key).has_value(); }, command, result);
     std::map<std::string, ShownValue> figures;
     std::map<std::string, double> numbers;
     for (const std::uint32_t i : formula.variables()) {
@@ -114,7 +120,9 @@ ShownValue evaluate_show(const std::string& show, std::string_view command, cons
         if (!value.is_number() && !value.is_boolean()) return {};
         numbers[keys[i]] = value.is_number() ? value.get<double>() : value == true ? 1 : 0;
     }
-    const auto evaluated = [&, &formula = formula, &keys = keys] { return formula.evaluate([&](std::uint32_t i) { return numbers.at(keys[i]); }); };
+    const auto evaluated = [&, &formula = formula, &keys = keys] {
+        return formula.evaluate([&](std::uint32_t i) { return numbers.at(keys[i]); });
+    };
     const double value = evaluated();
     if (!std::isfinite(value)) return {};
     ShownValue shown{value};

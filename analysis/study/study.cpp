@@ -17,8 +17,11 @@ struct StudyCommand {
 };
 
 /// The commands that a cell can have, with the figure that each shows by default.
-constexpr std::array<StudyCommand, 5> kStudyCommands{
-    {{"simulate", "duration.mean"}, {"plan", "makespan"}, {"risk", "exact"}, {"inspect", "markings"}, {"measure", "measures.0"}}};
+constexpr std::array<StudyCommand, 5> kStudyCommands{{{"simulate", "duration.mean"},
+                                                      {"plan", "makespan"},
+                                                      {"risk", "exact"},
+                                                      {"inspect", "markings"},
+                                                      {"measure", "measures.0"}}};
 
 /// "k=5, scenario=3"
 std::string described(const std::vector<Setting>& settings) {
@@ -130,13 +133,18 @@ private:
 
     /// One for each measure that the top of the file asks for, unless the rows have a say.
     void add_measure_columns() {
-        if (!rows_.empty() || command_named(last_setting({&top_}, Setting::Kind::command)).name != "measure") return;
+        if (!rows_.empty() || command_named(last_setting({&top_}, Setting::Kind::command)).name != "measure")
+            return;
         for (const Setting& setting : top_.settings) {
             const OptionSpec* option = find_command("measure").option(setting.name);
-            if (setting.kind != Setting::Kind::option || option == nullptr || (option->short_for.empty() && option->name != "measure")) continue;
+            if (setting.kind != Setting::Kind::option || option == nullptr ||
+                (option->short_for.empty() && option->name != "measure"))
+                continue;
             for (const std::string& value : setting.values) {
                 const std::string show = fmt::format("measures.{}", columns_.size());
-                columns_.push_back({setting.name + " " + value, {{Setting::Kind::show, "show", {show}, setting.where}}, setting.where});
+                columns_.push_back({setting.name + " " + value,
+                                    {{Setting::Kind::show, "show", {show}, setting.where}},
+                                    setting.where});
             }
         }
     }
@@ -247,7 +255,9 @@ private:
             request.set("set", setting->name + "=" + setting->values.front());
         std::vector<const Setting*> written;  // measures keep the order of the file
         for (const auto& [name, setting] : options) written.push_back(setting);
-        std::ranges::stable_sort(written, [](const Setting* a, const Setting* b) { return a->where->source().begin < b->where->source().begin; });
+        std::ranges::stable_sort(written, [](const Setting* a, const Setting* b) {
+            return a->where->source().begin < b->where->source().begin;
+        });
         for (const Setting* setting : written) set_option(request, *setting);
     }
 

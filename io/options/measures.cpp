@@ -93,12 +93,14 @@ void bind_measures(OptionList& list, MeasureOptions& options) {
 }
 
 CommandSpec measure_command() {
-    return {"measure",
-            "Throughput, stock and probabilities, in the long run or at a time",
-            {{"MODEL", "A net or a shop, in any supported format. Several CSV files or workbooks make one shop", true}},
-            bind_measure_command,
-            {"tokenrace measure scenarios/measures/kanban.toml --throughput in",
-             "tokenrace measure scenarios/measures/tandem.toml --reach \"#q1 == c\" --by 0.2"}};
+    return {
+        "measure",
+        "Throughput, stock and probabilities, in the long run or at a time",
+        {{"MODEL", "A net or a shop, in any supported format. Several CSV files or workbooks make one shop",
+          true}},
+        bind_measure_command,
+        {"tokenrace measure scenarios/measures/kanban.toml --throughput in",
+         "tokenrace measure scenarios/measures/tandem.toml --reach \"#q1 == c\" --by 0.2"}};
 }
 
 }  // namespace tokenrace::core

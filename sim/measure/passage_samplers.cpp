@@ -17,7 +17,8 @@ public:
         : run_(passage.net, passage.controller ? passage.controller() : nullptr, passage.options),
           arrival_(passage.arrival),
           options_(passage.options),
-          event_(std::move(event)), standstill_(options_.max_firings) {
+          event_(std::move(event)),
+          standstill_(options_.max_firings) {
         std::vector<bool> is_read(run_.net().place_count(), false);
         for (const auto& condition : {arrival_.target, arrival_.before}) {
             if (!condition) continue;
@@ -58,7 +59,8 @@ private:
                 verdict = arrival_.at(run_.net(), run_.marking());
             standstill_.after_step(run_);
             if (run_.firings() != search_at || verdict != Verdict::open) continue;
-            if (!standstill_.is_suspicious() && is_out_of_reach(search_at / kFiringsPerTrial)) return Verdict::missed;
+            if (!standstill_.is_suspicious() && is_out_of_reach(search_at / kFiringsPerTrial))
+                return Verdict::missed;
             search_at *= 2;
         }
         return verdict;
@@ -130,8 +132,10 @@ Sample passage_sample(Arrival::Verdict verdict, const Run& run, const std::optio
     if (!event) return {verdict == Verdict::hit ? 1.0 : 0.0, 1, verdict == Verdict::open ? 1.0 : 0.0};
     if (verdict == Verdict::hit) return {run.scale().units(run.now())};
     if (verdict == Verdict::missed)
-        throw NoAnswer(fmt::format("{} never holds in some runs, so the mean time until it does is infinite", *event));
-    throw NoAnswer(fmt::format("{} had not held when a run was cut off after {} firings (--max-firings)", *event, run.result().firings));
+        throw NoAnswer(
+            fmt::format("{} never holds in some runs, so the mean time until it does is infinite", *event));
+    throw NoAnswer(fmt::format("{} had not held when a run was cut off after {} firings (--max-firings)",
+                               *event, run.result().firings));
 }
 
 SamplerFactory hit_samplers(Passage passage) {

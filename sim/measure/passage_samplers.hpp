@@ -21,7 +21,8 @@ struct Passage {
 [[nodiscard]] SamplerFactory hit_time_samplers(Passage passage, std::string event);
 
 /// The sample of either kind, for a run that has come to `verdict`: with an `event`, the time.
-[[nodiscard]] Sample passage_sample(Arrival::Verdict verdict, const Run& run, const std::optional<std::string>& event);
+[[nodiscard]] Sample passage_sample(Arrival::Verdict verdict, const Run& run,
+                                    const std::optional<std::string>& event);
 
 /// As `hit_samplers`, where a hit is a run of `simulators` that has not reached its goal by `deadline`.
 [[nodiscard]] SamplerFactory lateness_samplers(SimulatorFactory simulators, Time deadline);

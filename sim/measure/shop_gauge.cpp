@@ -10,9 +10,11 @@ namespace {
 
 class ShopGauge final : public Gauge {
 public:
-    ShopGauge(std::shared_ptr<const ShopPlant> plant, std::shared_ptr<ShopPolicy> policy, const ShopRunOptions& options,
-              std::vector<Expression> expressions)
-        : watch_(std::move(plant), std::move(policy), options), expressions_(std::move(expressions)), undefined_at_(expressions_.size()) {}
+    ShopGauge(std::shared_ptr<const ShopPlant> plant, std::shared_ptr<ShopPolicy> policy,
+              const ShopRunOptions& options, std::vector<Expression> expressions)
+        : watch_(std::move(plant), std::move(policy), options),
+          expressions_(std::move(expressions)),
+          undefined_at_(expressions_.size()) {}
 
     void start(std::uint64_t seed, std::uint64_t number) override {
         read_at_ = 0;
@@ -26,14 +28,16 @@ public:
         watch_.advance_to(until);
         std::ranges::fill(readings, Sample{0, static_cast<double>(until - std::exchange(read_at_, until))});
         watch_.read(until, readings);
-        for (std::size_t i = 0; i < values_.size(); ++i) readings.last(values_.size())[i].amount = values_[i].take(until);
+        for (std::size_t i = 0; i < values_.size(); ++i)
+            readings.last(values_.size())[i].amount = values_[i].take(until);
     }
 
     [[nodiscard]] const Run& run() const override { return watch_.run(); }
 
     void refuse_reading(std::size_t signal) const override {
         const std::size_t i = signal - ShopSignals(watch_.run().shop().shop()).size();
-        if (i < expressions_.size()) refuse_shop_value("mean", expressions_[i], watch_.run().shop(), undefined_at_[i]);
+        if (i < expressions_.size())
+            refuse_shop_value("mean", expressions_[i], watch_.run().shop(), undefined_at_[i]);
     }
 
 private:
@@ -60,7 +64,8 @@ public:
         for (std::size_t i = 0; i < results.size(); ++i) {
             const Arrival::Verdict verdict = follow(first + i);
             const ShopRun& run = watch_.run();
-            results[i] = {verdict == Arrival::Verdict::open ? Outcome::cut_off : Outcome::reached, false, 0, 0, run.state().firings};
+            results[i] = {verdict == Arrival::Verdict::open ? Outcome::cut_off : Outcome::reached, false, 0,
+                          0, run.state().firings};
             samples[i] = passage_sample(verdict, run, passage_.event);
         }
     }
@@ -69,7 +74,8 @@ private:
     Arrival::Verdict follow(std::uint64_t number) {
         watch_.start(passage_.seed, number);
         do {
-            if (holds(passage_.arrival.target, passage_.event ? "time-to" : "reach")) return Arrival::Verdict::hit;
+            if (holds(passage_.arrival.target, passage_.event ? "time-to" : "reach"))
+                return Arrival::Verdict::hit;
             if (holds(passage_.arrival.before, "before")) return Arrival::Verdict::missed;
         } while (watch_.step(passage_.by));
         return watch_.run().outcome() == Outcome::cut_off ? Arrival::Verdict::open : Arrival::Verdict::missed;
@@ -77,7 +83,8 @@ private:
 
     [[nodiscard]] bool holds(const std::optional<Expression>& condition, std::string_view option) const {
         const double value = condition ? watch_.value_of(*condition) : 0;
-        if (condition && !std::isfinite(value)) refuse_shop_value(option, *condition, watch_.run().shop(), watch_.run().now());
+        if (condition && !std::isfinite(value))
+            refuse_shop_value(option, *condition, watch_.run().shop(), watch_.run().now());
         return value != 0;
     }
 
@@ -92,7 +99,8 @@ std::vector<Signal> shop_signals(const Shop& shop, std::span<const Expression> e
     std::vector<Signal> signals;
     for (const std::string& name : names) signals.push_back({"'" + name + "'"});
     for (std::size_t r = 0; r < layout.resources; ++r)
-        signals[ShopSignals::of_resource(r, ShopSignals::kQueue)] = {fmt::format("the queue in front of '{}'", shop.resources[r].name), Kind::stock};
+        signals[ShopSignals::of_resource(r, ShopSignals::kQueue)] = {
+            fmt::format("the queue in front of '{}'", shop.resources[r].name), Kind::stock};
     for (std::size_t j = 0; j <= layout.jobs; ++j) {
         signals[layout.of_job(j, ShopSignals::kThroughput)].kind = Kind::rate;
         signals[layout.of_job(j, ShopSignals::kFlowTime)].kind = Kind::ratio;
@@ -120,7 +128,8 @@ void find_shop_waits(const CompiledShop& compiled, GaugedPlant& plant) {
         if (of.uptime) cover(mean_of(*of.uptime), false, "a failure of", name);
         if (of.repair) cover(mean_of(*of.repair), true, "a repair of", name);
     };
-    for (const CompiledShop::Way& way : compiled.ways) cover(plant.scale.units(way.work), true, "the work of", shop.jobs[way.job].name);
+    for (const CompiledShop::Way& way : compiled.ways)
+        cover(plant.scale.units(way.work), true, "the work of", shop.jobs[way.job].name);
     for (const ShopOperation& operation : shop.operations) {
         cover_failures(operation.reliability, operation.name);
         cover(mean_of(operation.setup), true, "the set-up of", operation.name);
@@ -129,7 +138,8 @@ void find_shop_waits(const CompiledShop& compiled, GaugedPlant& plant) {
     for (const ShopResource& resource : shop.resources) {
         cover_failures(resource.reliability, resource.name);
         if (resource.shift != kNoShopIndex) cover(week, true, "the week of", resource.name);
-        for (const ShopClosure& closed : resource.closed) cover(std::isfinite(closed.to) ? closed.to : closed.from, true, "a closure of", resource.name);
+        for (const ShopClosure& closed : resource.closed)
+            cover(std::isfinite(closed.to) ? closed.to : closed.from, true, "a closure of", resource.name);
         plant.room = std::max<double>({plant.room, 1.0 * resource.count, 1.0 * resource.buffer.value_or(0)});
     }
     for (const ShopJob& job : shop.jobs) {
@@ -147,12 +157,13 @@ void find_shop_waits(const CompiledShop& compiled, GaugedPlant& plant) {
 
 }  // namespace
 
-GaugedPlant gauged_shop(std::shared_ptr<const ShopPlant> plant, ShopPolicyFactory policies, const ShopRunOptions& options,
-                        std::vector<Expression> expressions) {
+GaugedPlant gauged_shop(std::shared_ptr<const ShopPlant> plant, ShopPolicyFactory policies,
+                        const ShopRunOptions& options, std::vector<Expression> expressions) {
     const CompiledShop& shop = *plant->compiled;
     GaugedPlant gauged{{}, shop_signals(shop.shop(), expressions), shop.scale, kNever};
     find_shop_waits(shop, gauged);
-    gauged.make = [plant = std::move(plant), policies = std::move(policies), options, expressions = std::move(expressions)](std::uint64_t max_firings) {
+    gauged.make = [plant = std::move(plant), policies = std::move(policies), options,
+                   expressions = std::move(expressions)](std::uint64_t max_firings) {
         ShopRunOptions limited = options;
         limited.max_firings = max_firings;
         return std::make_unique<ShopGauge>(plant, policies(), limited, expressions);

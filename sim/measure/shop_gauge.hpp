@@ -6,8 +6,8 @@
 namespace tokenrace::core {
 
 /// The signals are those of `ShopSignals`, then `expressions` over them.
-[[nodiscard]] GaugedPlant gauged_shop(std::shared_ptr<const ShopPlant> plant, ShopPolicyFactory policies, const ShopRunOptions& options,
-                                      std::vector<Expression> expressions);
+[[nodiscard]] GaugedPlant gauged_shop(std::shared_ptr<const ShopPlant> plant, ShopPolicyFactory policies,
+                                      const ShopRunOptions& options, std::vector<Expression> expressions);
 
 struct ShopPassage {
     std::shared_ptr<const ShopPlant> plant;

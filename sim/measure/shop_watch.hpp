@@ -16,11 +16,17 @@ struct ShopSignals {
 
     explicit ShopSignals(const Shop& shop) : resources(shop.resources.size()), jobs(shop.jobs.size()) {}
 
-    [[nodiscard]] static std::size_t of_resource(std::size_t resource, std::size_t use) { return resource * kUses + use; }
-    [[nodiscard]] std::size_t of_job(std::size_t job, std::size_t flow) const { return resources * kUses + job * kFlows + flow; }
+    [[nodiscard]] static std::size_t of_resource(std::size_t resource, std::size_t use) {
+        return resource * kUses + use;
+    }
+    [[nodiscard]] std::size_t of_job(std::size_t job, std::size_t flow) const {
+        return resources * kUses + job * kFlows + flow;
+    }
     [[nodiscard]] std::size_t of_all(std::size_t flow) const { return of_job(jobs, flow); }
     [[nodiscard]] std::size_t size() const { return of_all(kFlows); }
-    [[nodiscard]] bool is_momentary(std::size_t signal) const { return signal < of_job(0, 0) || (signal - of_job(0, 0)) % kFlows >= kWip; }
+    [[nodiscard]] bool is_momentary(std::size_t signal) const {
+        return signal < of_job(0, 0) || (signal - of_job(0, 0)) % kFlows >= kWip;
+    }
 
     std::size_t resources, jobs;
 };
@@ -28,12 +34,13 @@ struct ShopSignals {
 /// By signal: "saw.busy", "order.wip", "flow_time".
 [[nodiscard]] std::vector<std::string> shop_signal_names(const Shop& shop);
 
-/// A part waits in front of the first resource of its next operation, or of the one whose buffer holds it. One that
-/// is blocked is still on its last resource. An endless supply is not counted.
+/// A part waits in front of the first resource of its next operation, or of the one whose buffer holds it.
+/// One that is blocked is still on its last resource. An endless supply is not counted.
 class ShopWatch final : ShopObserver {
 public:
     /// Endless jobs keep the run going when the others are done.
-    ShopWatch(std::shared_ptr<const ShopPlant> plant, std::shared_ptr<ShopPolicy> policy, ShopRunOptions options);
+    ShopWatch(std::shared_ptr<const ShopPlant> plant, std::shared_ptr<ShopPolicy> policy,
+              ShopRunOptions options);
 
     /// These three throw NoAnswer when time stands still. `start` and `step` leave the instant complete.
     void start(std::uint64_t seed, std::uint64_t number);
@@ -42,7 +49,8 @@ public:
 
     /// The variables of `expression` are signals that are momentary.
     [[nodiscard]] double value_of(const Expression& expression) const;
-    /// Sets the amounts of the first readings, and the bases of flow times, for the time from the last call to `until`.
+    /// Sets the amounts of the first readings, and the bases of flow times, for the time from the last call
+    /// to `until`.
     void read(Time until, std::span<Sample> readings);
     [[nodiscard]] const ShopRun& run() const { return run_; }
 
@@ -73,6 +81,7 @@ private:
 };
 
 /// Throws InputError: `expression`, which `option` gave, has no value at `time`.
-[[noreturn]] void refuse_shop_value(std::string_view option, const Expression& expression, const CompiledShop& shop, Time time);
+[[noreturn]] void refuse_shop_value(std::string_view option, const Expression& expression,
+                                    const CompiledShop& shop, Time time);
 
 }  // namespace tokenrace::core

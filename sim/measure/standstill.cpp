@@ -22,7 +22,8 @@ void StandstillWatch::look(NetRun& run) {
     if (last_firing_ == 0) {
         const auto tokens = std::accumulate(marking.begin(), marking.end(), std::uint64_t{0});
         last_firing_ = run.firings() + kSpareFirings + kFiringsForEachToken * tokens;
-        if (max_firings_ > 2 * run.firings() + kLeastStillFirings) last_firing_ = std::min(last_firing_, max_firings_ - 3 * kFiringsBetweenLooks);
+        if (max_firings_ > 2 * run.firings() + kLeastStillFirings)
+            last_firing_ = std::min(last_firing_, max_firings_ - 3 * kFiringsBetweenLooks);
     }
     if (run.firings() < last_firing_) return;
     const Marking trapped = marking;

@@ -33,7 +33,7 @@ public:
         release,  ///< Its part is about to let go of it.
         failure,
         repair,
-        fork,  ///< Of a part, for which a way that only leads to a fork has been chosen.
+        fork,     ///< Of a part, for which a way that only leads to a fork has been chosen.
         wait,     ///< Of a part, which has joined a queue, or whose place there may have changed.
         arrival,  ///< Of a job.
     };

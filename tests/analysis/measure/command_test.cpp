@@ -18,8 +18,9 @@ Json study_of(const TemporaryFolder& folder, const std::string& text) {
 }  // namespace
 
 TEST_CASE("the program gives measures in the order asked") {
-    const ProgramOutput output = run_program({"measure", measured_path("tandem"), "--throughput", "leave", "--reach", "#q1 == c",
-                                              "--mean", "#q1 + #q2", "--by", "0.2", "--throughput", "pass", "--json"});
+    const ProgramOutput output =
+        run_program({"measure", measured_path("tandem"), "--throughput", "leave", "--reach", "#q1 == c",
+                     "--mean", "#q1 + #q2", "--by", "0.2", "--throughput", "pass", "--json"});
     REQUIRE(output.status == 0);
     const Json json = Json::parse(output.out);
     std::vector<std::string> names;
@@ -27,7 +28,8 @@ TEST_CASE("the program gives measures in the order asked") {
     CHECK(names == std::vector<std::string>{"leave", "#q1 == c", "#q1 + #q2", "pass"});
     CHECK(json["measures"][1]["method"] == "exact");
     CHECK(json["measures"][1]["bounds"][0].get<double>() == Approx(0.33526056186).epsilon(1e-10));
-    CHECK_THAT(json["command_line"].get<std::string>(), mentions("--throughput leave --reach '#q1 == c' --mean"));
+    CHECK_THAT(json["command_line"].get<std::string>(),
+               mentions("--throughput leave --reach '#q1 == c' --mean"));
 }
 
 TEST_CASE("bad measures are refused by name") {
@@ -42,7 +44,8 @@ TEST_CASE("bad measures are refused by name") {
 TEST_CASE("a simulated measure has the same bits on any threads, and across a checkpoint") {
     const TemporaryFolder folder;
     const auto ask = [&](const Options& more) {
-        Options options{{"mean", "#q2"}, {"time-to", "#q2 == 3"}, {"method", "simulate"}, {"precision", "0.02"}};
+        Options options{
+            {"mean", "#q2"}, {"time-to", "#q2 == 3"}, {"method", "simulate"}, {"precision", "0.02"}};
         options.insert(options.end(), more.begin(), more.end());
         return measure_json(measured_path("tandem"), options);
     };
@@ -55,22 +58,30 @@ TEST_CASE("a simulated measure has the same bits on any threads, and across a ch
 
 TEST_CASE("the report marks the warm-up and draws each level") {
     const TemporaryFolder folder;
-    REQUIRE(run_program({"measure", measured_path("tandem"), "--mean", "#q2", "--method", "simulate", "--report", folder.path("page.html")}).status == 0);
-    CHECK_THAT(read_file(folder.path("page.html")), mentions("#q2 over time") && mentions(">warm-up") && mentions("The level of q1"));
+    REQUIRE(run_program({"measure", measured_path("tandem"), "--mean", "#q2", "--method", "simulate",
+                         "--report", folder.path("page.html")})
+                .status == 0);
+    CHECK_THAT(read_file(folder.path("page.html")),
+               mentions("#q2 over time") && mentions(">warm-up") && mentions("The level of q1"));
 }
 
 TEST_CASE("a study shows measures, and arithmetic over them") {
     const TemporaryFolder folder;
-    const Json plain = study_of(folder, "options = { throughput = 'leave', mean = '#q1 + #q2' }\nsweep.c = [5, 31]\n");
+    const Json plain =
+        study_of(folder, "options = { throughput = 'leave', mean = '#q1 + #q2' }\nsweep.c = [5, 31]\n");
     const Json& cells = plain["studies"][0]["rows"][1]["cells"];
     CHECK(cells[1]["column"] == "mean #q1 + #q2");
     CHECK(cells[1]["value"].get<double>() == Approx(31.815003885));
 
-    const Json formulas = study_of(folder, "show = ['leave', '#q2', '10*leave - #q2 - c', 'measures.1.value / measures.leave']\n"
-                                           "options = { throughput = 'leave', mean = '#q2', method = 'simulate' }\n");
+    const Json formulas =
+        study_of(folder,
+                 "show = ['leave', '#q2', '10*leave - #q2 - c', 'measures.1.value / measures.leave']\n"
+                 "options = { throughput = 'leave', mean = '#q2', method = 'simulate' }\n");
     const Json& row = formulas["studies"][0]["rows"][0]["cells"];
     const auto value = [&](int column) { return row[column]["value"].get<double>(); };
-    const auto width = [&](int column) { return row[column]["ci95"][1].get<double>() - row[column]["ci95"][0].get<double>(); };
+    const auto width = [&](int column) {
+        return row[column]["ci95"][1].get<double>() - row[column]["ci95"][0].get<double>();
+    };
     CHECK(value(2) == Approx(10 * value(0) - value(1) - 5));
     CHECK(width(2) == Approx(10 * width(0) + width(1)));
     CHECK(value(3) == Approx(value(1) / value(0)));
@@ -79,10 +90,13 @@ TEST_CASE("a study shows measures, and arithmetic over them") {
 TEST_CASE("a bad show is refused before the work") {
     const TemporaryFolder folder;
     const std::string endless = "options = { throughput = 'leave', method = 'simulate', runs = 1e15 }\n";
-    CHECK_THROWS_WITH(study_of(folder, endless + "show = '2*leav'"), mentions("study.toml:4") && mentions("Did you mean 'leave'?"));
+    CHECK_THROWS_WITH(study_of(folder, endless + "show = '2*leav'"),
+                      mentions("study.toml:4") && mentions("Did you mean 'leave'?"));
     CHECK_THROWS_WITH(study_of(folder, endless + "show = '2*(leave'"), mentions("unclosed bracket"));
-    const std::string simulation = fmt::format("model = '{}'\noptions.runs = 1e15\nshow = 'duration.p90 - late.probability'", model_path("spn1"));
-    CHECK_THROWS_WITH(call("run", folder.write("other.toml", simulation), {{"out", folder.path("out")}}), mentions("no figure 'late.probability'"));
+    const std::string simulation = fmt::format(
+        "model = '{}'\noptions.runs = 1e15\nshow = 'duration.p90 - late.probability'", model_path("spn1"));
+    CHECK_THROWS_WITH(call("run", folder.write("other.toml", simulation), {{"out", folder.path("out")}}),
+                      mentions("no figure 'late.probability'"));
 }
 
 }  // namespace tokenrace::test

@@ -24,7 +24,8 @@ inline Plant plant_from(const std::string& text, const std::map<std::string, dou
     return load({folder.write("plant.toml", text)}, {parameters});
 }
 
-inline Measurement simulated(const Plant& plant, MeasureOptions options, double precision = 0.02, std::uint64_t seed = 1) {
+inline Measurement simulated(const Plant& plant, MeasureOptions options, double precision = 0.02,
+                             std::uint64_t seed = 1) {
     options.method = MeasureMethod::simulate;
     return measure(plant, options, BuiltInController::automatic, {.seed = seed, .precision = precision});
 }

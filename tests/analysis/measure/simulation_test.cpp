@@ -33,8 +33,11 @@ TEST_CASE("intervals cover the truth in 90% of 200 seeds") {
 TEST_CASE("simulation agrees with the exact solver on every kind of measure") {
     const Plant fms = measured_plant("fms");
     const Plant tandem = measured_plant("tandem");
-    const std::vector<Measure> mixed{{MeasureKind::time_to, "#q2 == 3"}, {MeasureKind::throughput, "leave"},
-                                     {MeasureKind::reach, "#q1 == c"}, {MeasureKind::mean, "#q1 > 2"}, {MeasureKind::mean, "#q2 - #q1"}};
+    const std::vector<Measure> mixed{{MeasureKind::time_to, "#q2 == 3"},
+                                     {MeasureKind::throughput, "leave"},
+                                     {MeasureKind::reach, "#q1 == c"},
+                                     {MeasureKind::mean, "#q1 > 2"},
+                                     {MeasureKind::mean, "#q2 - #q1"}};
     const std::vector<std::pair<Plant, MeasureOptions>> questions{
         {fms, {}}, {tandem, {mixed, 0.2, 0.2}}, {tandem, {mixed, {}, {}, "#q2 == 1"}}};
     for (const auto& [plant, options] : questions) {
@@ -52,15 +55,17 @@ TEST_CASE("simulation agrees with the exact solver on every kind of measure") {
 }
 
 TEST_CASE("a fixed service time gives the mean of Pollaczek and Khinchine, under any controller") {
-    const Plant plant = plant_from("[places]\nq = 0\n[transitions]\narrive = { out = 'q', rate = 0.7 }\n"
-                                   "serve = { in = 'q', delay = 1, servers = 1 }\n");
+    const Plant plant = plant_from(
+        "[places]\nq = 0\n[transitions]\narrive = { out = 'q', rate = 0.7 }\n"
+        "serve = { in = 'q', delay = 1, servers = 1 }\n");
     const MeasureOptions stock{{{MeasureKind::mean, "#q"}}};
     check_near(measure(plant, stock).measures[0].estimate, 0.7 + 0.49 / 0.6);
     // This one serves only while there are three or more, so two stay for good.
     const CustomController hoarder = [](const Observation& seen) -> std::optional<TransitionId> {
         return seen.marking[0] >= 3 ? std::optional(seen.choices[0].transition) : std::nullopt;
     };
-    const Plant markovian = plant_from("[places]\nq = 0\n[transitions]\narrive = { out = 'q', rate = 0.7 }\nserve = { in = 'q' }\n");
+    const Plant markovian = plant_from(
+        "[places]\nq = 0\n[transitions]\narrive = { out = 'q', rate = 0.7 }\nserve = { in = 'q' }\n");
     const Measured held = measure(markovian, stock, hoarder).measures[0];
     CHECK(held.method == MeasureMethod::simulate);
     check_near(held.estimate, 2);
@@ -68,18 +73,23 @@ TEST_CASE("a fixed service time gives the mean of Pollaczek and Khinchine, under
 }
 
 TEST_CASE("the warm-up outlasts a long backlog and a slow failure") {
-    const Measurement backlog = simulated(plant_from("[places]\nq = 3000\n[transitions]\narrive = { out = 'q', rate = 0.5 }\n"
-                                                     "serve = { in = 'q', rate = 1, servers = 1 }\n"), {{{MeasureKind::mean, "#q"}}});
+    const Measurement backlog =
+        simulated(plant_from("[places]\nq = 3000\n[transitions]\narrive = { out = 'q', rate = 0.5 }\n"
+                             "serve = { in = 'q', rate = 1, servers = 1 }\n"),
+                  {{{MeasureKind::mean, "#q"}}});
     check_near(backlog.measures[0].estimate, 1);
     CHECK(backlog.window->warm_up > 5000);
-    const Plant rare = plant_from("[places]\nup = 1\n[transitions]\nwork = { read = 'up', rate = 1 }\nfail = { in = 'up', rate = 2e-4 }\n"
-                                  "mend = { out = 'up', inhibit = 'up', rate = 6e-4 }\n");
+    const Plant rare = plant_from(
+        "[places]\nup = 1\n[transitions]\nwork = { read = 'up', rate = 1 }\nfail = { in = 'up', rate = 2e-4 "
+        "}\n"
+        "mend = { out = 'up', inhibit = 'up', rate = 6e-4 }\n");
     check_near(simulated(rare, {{{MeasureKind::throughput, "work"}}}, 0.05).measures[0].estimate, 0.75);
 }
 
 TEST_CASE("a plant that repeats itself has an honest interval") {
-    const Plant plant = plant_from("[places]\na = 1\nb = 0\n[transitions]\nab = { in = 'a', out = 'b', delay = 3 }\n"
-                                   "ba = { in = 'b', out = 'a', delay = 4.1 }\n");
+    const Plant plant = plant_from(
+        "[places]\na = 1\nb = 0\n[transitions]\nab = { in = 'a', out = 'b', delay = 3 }\n"
+        "ba = { in = 'b', out = 'a', delay = 4.1 }\n");
     const Measurement found = measure(plant);
     check_near(found.measures[0].estimate, 3 / 7.1);
     check_near(found.measures[2].estimate, 1 / 7.1);
@@ -90,17 +100,22 @@ TEST_CASE("what has no long run gets a message and no number") {
     const MeasureMethod method = GENERATE(MeasureMethod::automatic, MeasureMethod::simulate);
     const SimulationOptions small{.max_firings = 200'000, .search = {.max_states = 10'000}};
     const auto ask = [&](const Plant& plant, const std::string& mean) {
-        return measure(plant, {.measures = {{MeasureKind::mean, mean}}, .method = method}, BuiltInController::automatic, small);
+        return measure(plant, {.measures = {{MeasureKind::mean, mean}}, .method = method},
+                       BuiltInController::automatic, small);
     };
-    CHECK_THROWS_WITH(ask(measured_plant("queue", {{"load", 1.1}}), "#q"), mentions("unstable") && mentions("place 'q'"));
+    CHECK_THROWS_WITH(ask(measured_plant("queue", {{"load", 1.1}}), "#q"),
+                      mentions("unstable") && mentions("place 'q'"));
     CHECK_THROWS_WITH(ask(measured_plant("queue", {{"load", 1}}), "#q > 0"), mentions("place 'q'"));
     CHECK_THROWS_WITH(ask(measured_plant("queue"), "#done"), mentions("place 'done' grows without bound"));
     CHECK_THROWS_WITH(ask(measured_plant("tandem"), "1/#q2"), mentions("divides by zero"));
-    const Plant trap = plant_from("[places]\nidle = 1\na = 0\nb = 0\n[transitions]\ngo = { in = 'idle', out = 'a', rate = 1 }\n"
-                                  "ab = { in = 'a', out = 'b' }\nba = { in = 'b', out = 'a' }\n");
+    const Plant trap = plant_from(
+        "[places]\nidle = 1\na = 0\nb = 0\n[transitions]\ngo = { in = 'idle', out = 'a', rate = 1 }\n"
+        "ab = { in = 'a', out = 'b' }\nba = { in = 'b', out = 'a' }\n");
     CHECK_THROWS_WITH(ask(trap, "#a"), mentions("trap of immediate transitions") && mentions("'ab', 'ba'"));
-    CHECK_THROWS_WITH(measure(trap, {.measures = {{MeasureKind::reach, "#a > 1"}}, .method = method}), mentions("trap of immediate"));
-    CHECK_THROWS_WITH(measure(measured_plant("kanban", {{"N", 3}}), {.method = MeasureMethod::exact}, BuiltInController::automatic, small),
+    CHECK_THROWS_WITH(measure(trap, {.measures = {{MeasureKind::reach, "#a > 1"}}, .method = method}),
+                      mentions("trap of immediate"));
+    CHECK_THROWS_WITH(measure(measured_plant("kanban", {{"N", 3}}), {.method = MeasureMethod::exact},
+                              BuiltInController::automatic, small),
                       mentions("past --max-states (10000)"));
 }
 
@@ -118,8 +133,9 @@ TEST_CASE("closed classes are told of, and a count that ends has a mean") {
 }
 
 TEST_CASE("a place that only counts does not stand in the way") {
-    const Plant plant = plant_from("[places]\nq = 0\ndone = 0\n[transitions]\narrive = { out = 'q', rate = 1, guard = '#q < 1' }\n"
-                                   "serve = { in = 'q', out = 'done', rate = 3 }\n");
+    const Plant plant = plant_from(
+        "[places]\nq = 0\ndone = 0\n[transitions]\narrive = { out = 'q', rate = 1, guard = '#q < 1' }\n"
+        "serve = { in = 'q', out = 'done', rate = 3 }\n");
     CHECK(measure(plant).measures[0].method == MeasureMethod::exact);
     for (const Measurement& found : {measure(plant), simulated(plant, {})}) {
         CHECK_THAT(warnings_in(found), mentions("no long-run mean: #done"));
@@ -130,15 +146,18 @@ TEST_CASE("a place that only counts does not stand in the way") {
 
 TEST_CASE("what was never seen gets a bound") {
     const MeasureOptions options{{{MeasureKind::mean, "#q > 60"}}, {}, {}, {}, MeasureMethod::simulate};
-    const Measurement found = measure(measured_plant("queue", {{"load", 0.3}}), options, BuiltInController::automatic, {.max_runs = 30});
+    const Measurement found = measure(measured_plant("queue", {{"load", 0.3}}), options,
+                                      BuiltInController::automatic, {.max_runs = 30});
     CHECK(found.measures[0].estimate.value == 0);
     CHECK(found.measures[0].estimate.high > 0);
     CHECK_THAT(warnings_in(found), mentions("only a bound"));
 }
 
 TEST_CASE("lateness is the tail of the time to the goal") {
-    const Plant plant = plant_from("[places]\nraw = 2\ndone = 0\n[transitions]\nwork = { in = 'raw', out = 'done', rate = 1, servers = 1 }\n"
-                                   "[goal]\nat_least = '2*done'\n");
+    const Plant plant = plant_from(
+        "[places]\nraw = 2\ndone = 0\n[transitions]\nwork = { in = 'raw', out = 'done', rate = 1, servers = "
+        "1 }\n"
+        "[goal]\nat_least = '2*done'\n");
     const MeasureOptions late{{{MeasureKind::late, "3"}}};
     CHECK(measure(plant, late).measures[0].estimate.value == Approx(4 * std::exp(-3)).epsilon(1e-12));
     check_near(simulated(plant, late).measures[0].estimate, 4 * std::exp(-3));
