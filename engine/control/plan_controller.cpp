@@ -40,6 +40,7 @@ public:
         const PlanOrder::Step step = next_step(t);
         return step != PlanOrder::kNoStep && order_.permits(step, progress()) ? step : PlanOrder::kNoStep;
     }
+    [[nodiscard]] bool permits(PlanOrder::Step step) const { return order_.permits(step, progress()); }
     [[nodiscard]] bool is_done(PlanOrder::Step step) const { return order_.is_done(step, progress()); }
 
     /// Counts a firing of `t`. False when it is not in the plan, or not its turn.
@@ -120,7 +121,9 @@ private:
     enum class Rest : std::uint8_t { possible, needs_help, impossible };
 
     const BookedPlan& plan(const Notes& notes) {
-        if ((notes[0] & PlanCursor::kReplanned) == 0) return book_->first();
+        return (notes[0] & PlanCursor::kReplanned) == 0 ? book_->first() : later_plan(notes);
+    }
+    [[gnu::noinline]] const BookedPlan& later_plan(const Notes& notes) {
         const auto origin = std::span(notes).subspan(1, net_.place_count());
         if (!latest_ || !std::ranges::equal(origin, latest_origin_)) {
             latest_.reset();
@@ -132,7 +135,7 @@ private:
 
     PlanCursor cursor(Notes& notes) { return {plan(notes).order, notes, net_.place_count()}; }
 
-    Decision follow(const TimedState& state, Notes& notes) {
+    [[gnu::flatten]] Decision follow(const TimedState& state, Notes& notes) {
         if (const BookedPlan& current = plan(notes); !current.result.found) {
             const bool is_dead = current.result.lower_bound >= kNever;
             return {kNoTransition,
@@ -144,8 +147,11 @@ private:
         TransitionId chosen = kNoTransition;
         state.for_each_move([&](TransitionId t, Time wait) {
             if (wait > first.first) return;
-            const PlanOrder::Step step = is_in_loop_[t] ? 0 : at.permitted_step(t);  // a repair needs no turn
-            if (step == PlanOrder::kNoStep || std::pair(wait, step) >= first) return;
+            const bool needs_turn = !is_in_loop_[t];  // a repair needs none
+            const PlanOrder::Step step = needs_turn ? at.next_step(t) : 0;
+            if (step == PlanOrder::kNoStep || std::pair(wait, step) >= first ||
+                (needs_turn && !at.permits(step)))
+                return;
             first = {wait, step};
             chosen = t;
         });

@@ -155,6 +155,13 @@ private:
     /// Leaves the running sums in the `fired` rows, as `tied_weights` does.
     Row total_hazard() {
         Row sum = filled(0);
+        for (const LaneCycle* cycle = program_.cycles.first; cycle != program_.cycles.last; ++cycle) {
+            const Row &up = rows_[cycle->up], &down = rows_[cycle->down];
+            Row &failed = rows_[cycle->failed], &repaired = rows_[cycle->repaired];
+            const double failure_rate = cycle->failure_rate, repair_rate = cycle->repair_rate;
+            each([&](std::size_t k) { failed.v[k] = sum.v[k] += up.v[k] * failure_rate; });
+            each([&](std::size_t k) { repaired.v[k] = sum.v[k] += down.v[k] * repair_rate; });
+        }
         for (const LaneTransition* t = program_.exponential.first; t != program_.exponential.last; ++t) {
             const Row degree = degree_of(*t);
             const double rate = t->strength;
@@ -177,6 +184,26 @@ private:
         return sum;
     }
 
+    static Real passes(Real sum, Real target) {
+        return sum > target ? all(1) : Real{};
+    }
+
+    /// As `fire_first`.
+    void fire_cycles(const Row& target, Row& passed) {
+        for (const LaneCycle* cycle = program_.cycles.first; cycle != program_.cycles.last; ++cycle) {
+            Row &up = rows_[cycle->up], &down = rows_[cycle->down];
+            const Row &failed = rows_[cycle->failed], &repaired = rows_[cycle->repaired];
+            each([&](std::size_t k) {
+                const Real midway = passes(failed.v[k], target.v[k]);
+                const Real fails = midway - passed.v[k];
+                passed.v[k] = passes(repaired.v[k], target.v[k]);
+                const Real returns = (passed.v[k] - midway) - fails;
+                up.v[k] += returns;
+                down.v[k] -= returns;
+            });
+        }
+    }
+
     /// Fires the first whose running sum passes `target`, unless one has `passed`. Its `fired` row becomes 1,
     /// and the others' 0.
     void fire_first(LaneList<LaneTransition> transitions, const Row& target, Row& passed) {
@@ -185,23 +212,10 @@ private:
             Row& so_far = rows_[t->fired];
             Row& loses = rows_[t->loses];
             Row& gains = rows_[t->gains];
-            const auto fires = [&](const Row& sum, std::size_t k) {
-                const Real before = passed.v[k];
-                passed.v[k] = sum.v[k] > target.v[k] ? all(1) : Real{};
-                return passed.v[k] - before;
-            };
-            if (t->is_undone_by_next) {
-                const Row& next = rows_[(++t)->fired];
-                each([&](std::size_t k) {
-                    const Real forth = fires(so_far, k);
-                    const Real moved = forth - fires(next, k);
-                    loses.v[k] -= moved;
-                    gains.v[k] += moved;
-                });
-                continue;
-            }
             each([&](std::size_t k) {
-                so_far.v[k] = fired.v[k] = fires(so_far, k);
+                const Real before = passed.v[k];
+                passed.v[k] = passes(so_far.v[k], target.v[k]);
+                so_far.v[k] = fired.v[k] = passed.v[k] - before;
                 loses.v[k] -= fired.v[k];
                 gains.v[k] += fired.v[k];
             });
@@ -231,6 +245,35 @@ private:
         return kept;
     }
 
+    // Sums and bit masks stand in for maxima below, as processors have more units for them.
+    static Real lacks(Real count, Real index) {
+        return count <= index ? all(kInfinity) : Real{};
+    }
+    static Real last_clock(Real clock, Real wait, Real fired, Real delay) {
+        return least((clock - wait) + fired * delay, delay);
+    }
+
+    /// As `update_clocks`, in a loop that keeps all in registers.
+    void update_simple_clocks(const Row wait, Row& alarm) {
+        Word degrees[Isa::kVectors]{};
+        for (const LaneTransition* t = program_.clocked.first; t != program_.clocked.last; ++t) {
+            if (!t->is_simple) continue;
+            const Row &first = rows_[t->first_input], &second = rows_[t->second_input],
+                      &fired = rows_[t->fired];
+            Row& clock = rows_[t->first_clock];
+            const Real delay = all(t->delay), servers = all(t->servers);
+            each([&](std::size_t k) {
+                const Real degree = least(least(servers, first.v[k]), second.v[k]);
+                degrees[k] |= __builtin_bit_cast(Word, degree);
+                clock.v[k] = last_clock(clock.v[k], wait.v[k], fired.v[k], delay) + lacks(degree, Real{});
+            });
+        }
+        constexpr std::uint64_t kBitOfTwo = 0x4000000000000000;  // every double from 2 on has it
+        each([&](std::size_t k) {
+            alarm.v[k] = most(alarm.v[k], __builtin_bit_cast(Real, degrees[k] & kBitOfTwo));
+        });
+    }
+
     /// Steps 1 to 3 of the calendar rule.
     void update_clocks(const LaneTransition& t, const Row& wait, const Row& deviates, Row& alarm) {
         const Row degree = degree_of(t);
@@ -239,28 +282,24 @@ private:
         const double clocks = t.clocks;
         Row* clock = rows_ + t.first_clock;
         const Row* const last = clock + t.clocks - 1;
-        const auto lacks = [](Real count, Real index) { return count <= index ? all(kInfinity) : Real{}; };
         each([&](std::size_t k) { alarm.v[k] = most(alarm.v[k], degree.v[k] - clocks); });
         if (t.is_interrupted) {
             const Row kept = kept_clocks(t, degree, deviates);
             Real index{};
             for (Row* next = clock; next <= last; ++next, index += 1) {
                 // The clock that has fired is still in the first row.
-                each([&](std::size_t k) {
-                    next->v[k] = most(next->v[k], lacks(kept.v[k] + fired.v[k], index));
-                });
+                each([&](std::size_t k) { next->v[k] = next->v[k] + lacks(kept.v[k] + fired.v[k], index); });
             }
         }
         Real index{};
         for (; clock != last; ++clock, index += 1) {
             each([&](std::size_t k) {
                 const Real before = fired.v[k] > Real{} ? clock[1].v[k] : clock[0].v[k];
-                clock->v[k] = most(least(before - wait.v[k], delay), lacks(degree.v[k], index));
+                clock->v[k] = least(before - wait.v[k], delay) + lacks(degree.v[k], index);
             });
         }
         each([&](std::size_t k) {
-            const Real carried = most(least(clock->v[k] - wait.v[k], delay), fired.v[k] * delay);
-            clock->v[k] = most(carried, lacks(degree.v[k], index));
+            clock->v[k] = last_clock(clock->v[k], wait.v[k], fired.v[k], delay) + lacks(degree.v[k], index);
         });
     }
 
@@ -296,7 +335,8 @@ private:
         Row pick;
         Row ticks = filled(kInfinity);
         Row target = filled(0);
-        if (program.exponential.first != program.exponential.last) {
+        if (program.cycles.first != program.cycles.last ||
+            program.exponential.first != program.exponential.last) {
             each([&](std::size_t k) {
                 const Word bits = random_bits(k);
                 pick.v[k] = mantissa(reversed(bits));
@@ -333,6 +373,7 @@ private:
         });
         sum_rows(kFirstPlaceRow, program.summed_places, [&](std::size_t k) { return wait.v[k]; });
         Row passed = filled(0);
+        fire_cycles(target, passed);
         fire_first(program.exponential, target, passed);
         passed = filled(0);
         fire_first({program.clocked.first, program.first_move}, tie_target, passed);
@@ -342,8 +383,9 @@ private:
                  [](std::size_t) { return 1.0; });
 
         for (const LaneTransition* t = program.clocked.first; t != program.clocked.last; ++t) {
-            update_clocks(*t, wait, deviates, alarm);
+            if (!t->is_simple) update_clocks(*t, wait, deviates, alarm);
         }
+        update_simple_clocks(wait, alarm);
         watch_for_end(alarm);
         std::uint32_t lanes = 0;
         each([&](std::size_t k) { lanes |= Isa::positive_lanes(alarm.v[k]) << (k * kWidth); });

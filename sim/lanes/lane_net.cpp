@@ -69,7 +69,8 @@ LaneNet::LaneNet(const Net& net, const RunOptions& options, bool lists_firings)
         add_clocked(net, ranked[i], options.memory);
         clocked_.back().is_outranked = i > 0 && tie_rank(net, ranked[i - 1]) > tie_rank(net, ranked[i]);
     }
-    if (!lists_firings && options.gather != Gather::usage) pair_reverses(net);
+    find_cycles(net, lists_firings || options.gather == Gather::usage);
+    program_.cycles = list_of(cycles_);
     program_.exponential = list_of(exponential_);
     program_.clocked = list_of(clocked_);
     program_.first_move = program_.clocked.last - net.moves().size();
@@ -117,18 +118,26 @@ LaneTransition LaneNet::compile_arcs(const Net& net, TransitionId t) {
     return compiled;
 }
 
-void LaneNet::pair_reverses(const Net& net) {
+// Cycles come first either way, so that the hazards are summed in one order.
+void LaneNet::find_cycles(const Net& net, bool lists_firings) {
     const auto only_moves_a_token = [&](const LaneTransition& t) {
-        return net.inputs(transition_of(t)).size() == 1 && net.outputs(transition_of(t)).size() == 1 &&
-               t.loses != kDiscardRow && t.other_changes.first == t.other_changes.last;
+        return t.shape == LaneTransition::Shape::bare && net.outputs(transition_of(t)).size() == 1 &&
+               t.loses != kDiscardRow && t.gains != kDiscardRow;
     };
-    for (std::size_t i = 0; i + 1 < exponential_.size(); ++i) {
-        LaneTransition& forth = exponential_[i];
-        const LaneTransition& back = exponential_[i + 1];
-        forth.is_undone_by_next = only_moves_a_token(forth) && only_moves_a_token(back) &&
-                                  forth.loses == back.gains && forth.gains == back.loses;
-        if (forth.is_undone_by_next) ++i;
+    auto rest = exponential_.begin();
+    for (auto fail = rest; fail != exponential_.end(); fail = std::max(fail + 1, rest)) {
+        const auto repair = std::find_if(fail + 1, exponential_.end(), [&](const LaneTransition& t) {
+            return only_moves_a_token(*fail) && only_moves_a_token(t) && t.loses == fail->gains &&
+                   t.gains == fail->loses;
+        });
+        if (repair == exponential_.end()) continue;
+        if (!lists_firings)
+            cycles_.push_back(
+                {fail->loses, fail->gains, fail->fired, repair->fired, fail->strength, repair->strength});
+        std::iter_swap(rest++, fail);
+        std::iter_swap(rest++, repair);
     }
+    if (!lists_firings) exponential_.erase(exponential_.begin(), rest);
 }
 
 void LaneNet::add_clocked(const Net& net, TransitionId t, Memory memory) {

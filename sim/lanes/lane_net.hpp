@@ -33,7 +33,7 @@ public:
 
 private:
     LaneTransition compile_arcs(const Net& net, TransitionId t);
-    void pair_reverses(const Net& net);
+    void find_cycles(const Net& net, bool lists_firings);
     void add_clocked(const Net& net, TransitionId t, Memory memory);
     void compile_ends(const Net& net);
 
@@ -41,6 +41,7 @@ private:
     LaneRow first_fired_row_;
     LaneRow row_count_;
     std::vector<LaneTransition> exponential_, clocked_;
+    std::vector<LaneCycle> cycles_;
     std::vector<LaneConstraint> constraints_;
     // What the lists point into.
     std::deque<std::vector<LaneArc>> arcs_;

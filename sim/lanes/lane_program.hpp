@@ -56,8 +56,6 @@ struct LaneTransition {
         general,
     };
     Shape shape = Shape::general;
-    /// As a failure is by its repair. The two then move their token in one go, and leave no `fired` rows.
-    bool is_undone_by_next = false;
     LaneRow first_input = kEndlessRow;  ///< Of weight 1, like the next three.
     LaneRow second_input = kEndlessRow;
     LaneRow loses = kDiscardRow;
@@ -72,10 +70,22 @@ struct LaneTransition {
     LaneRow first_clock = 0;  ///< Remaining times, ascending; infinite past the degree.
     std::uint32_t clocks = 0;
     bool is_outranked = false;    ///< In a tie, by the transition before it.
+    bool is_simple = false;       ///< It has one clock and no `other_arcs`, and is not interrupted.
     bool restarts = false;        ///< After every uncontrollable firing.
     bool is_interrupted = false;  ///< It `restarts`, or has `interruptions`.
     double delay = 0;
     LaneList<LaneInterruption> interruptions;
+};
+
+/// Two bare exponential transitions that move a token to and fro, as a failure and its repair do. They leave
+/// no `fired` rows.
+struct LaneCycle {
+    LaneRow up = 0;
+    LaneRow down = 0;
+    LaneRow failed = 0;  ///< For the running sums, like the next.
+    LaneRow repaired = 0;
+    double failure_rate = 0;
+    double repair_rate = 0;
 };
 
 /// The sum of `terms` must stay from `least` to `most`.
@@ -86,8 +96,9 @@ struct LaneConstraint {
 };
 
 struct LaneProgram {
-    LaneList<LaneTransition> exponential;
-    LaneList<LaneTransition> clocked;  ///< By falling rank, so the moves come last.
+    LaneList<LaneCycle> cycles;
+    LaneList<LaneTransition> exponential;  ///< The others.
+    LaneList<LaneTransition> clocked;      ///< By falling rank, so the moves come last.
     const LaneTransition* first_move = nullptr;
     LaneList<LaneTerm> goal;
     LaneList<LaneConstraint> constraints;

@@ -45,10 +45,10 @@ LaneRace::LaneRace(const Net& net, const RunOptions& options, const LaneKernel& 
         t.clocks = std::max(clocks_needed(net, compiled_.transition_of(t), net.initial_marking()), 1);
         std::fill_n(&cell(t.first_clock, 0), LaneNet::kMostClocks * kernel.lanes, kNoClock);
     }
-    list_start_cells();
+    follow_clock_counts();
 }
 
-void LaneRace::list_start_cells() {
+void LaneRace::follow_clock_counts() {
     start_cells_.clear();
     const auto add = [&](LaneRow row, double value) {
         start_cells_.push_back({std::size_t{row} * kernel_.lanes, value});
@@ -57,7 +57,8 @@ void LaneRace::list_start_cells() {
     add(kDeviatedRow, 0);
     const Marking& marking = net_->initial_marking();
     for (PlaceId p = 0; p < marking.size(); ++p) add(kFirstPlaceRow + p, marking[p]);
-    for (const LaneTransition& t : compiled_.clocked()) {
+    for (LaneTransition& t : compiled_.clocked()) {
+        t.is_simple = t.clocks == 1 && t.shape != LaneTransition::Shape::general && !t.is_interrupted;
         const auto running =
             static_cast<std::uint32_t>(clocks_needed(*net_, compiled_.transition_of(t), marking));
         for (std::uint32_t i = 0; i < t.clocks; ++i) add(t.first_clock + i, i < running ? t.delay : kNoClock);
@@ -97,7 +98,7 @@ bool LaneRace::fit_clocks(std::uint32_t lane) {
         if (needed > LaneNet::kMostClocks) return false;
         if (static_cast<std::uint32_t>(needed) > t.clocks) {
             t.clocks = needed;
-            list_start_cells();
+            follow_clock_counts();
         }
         for (Tokens i = 0; i < needed; ++i)
             cell(t.first_clock + i, lane) = std::min(cell(t.first_clock + i, lane), t.delay);

@@ -37,7 +37,8 @@ private:
     };
 
     [[nodiscard]] double& cell(LaneRow row, std::uint32_t lane) { return cells_[row * kernel_.lanes + lane]; }
-    void list_start_cells();
+    /// Due whenever a transition has been given more clocks.
+    void follow_clock_counts();
     void start(std::uint32_t lane, std::uint64_t number, RunResult& result);
     /// Each of these returns whether the run goes on in its lane.
     bool attend(std::uint32_t lane);

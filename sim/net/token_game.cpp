@@ -61,8 +61,10 @@ Time TokenGame::draw_due(TransitionId t, Time started) {
 
 void TokenGame::list_move(TransitionId t, Tokens before) {
     if ((before > 0) == (degrees_[t] > 0)) return;
+    // A binary search with no branch on the moves.
     std::ptrdiff_t position = 0;
-    for (const TransitionId other : enabled_moves_) position += other < t ? 1 : 0;
+    for (std::ptrdiff_t count = std::ssize(enabled_moves_); count > 0; count /= 2)
+        position += (count - count / 2) * (enabled_moves_[position + count / 2] < t ? 1 : 0);
     if (before > 0) {
         enabled_moves_.erase(enabled_moves_.begin() + position);
     } else {
