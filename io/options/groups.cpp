@@ -173,7 +173,7 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
                own.rollout_budget, 1);
     list.whole({"tuning-budget", "N",
                 "For tuned: the work of fitting, in simulated events (default: 30 million for a net; for a "
-                "shop by its size, up to 550 million)"},
+                "shop by its size, up to 400 million)"},
                own.tuning_budget, 1);
     list.text({"policy", "FILE", "For tuned: follow this saved policy, and fit none"}, own.policy);
     list.text({"save-policy", "FILE", "For tuned: write the fitted policy", "", kIncidental},

@@ -1,5 +1,7 @@
 #include "sim/tuning/plan_starts.hpp"
 
+#include <thread>
+
 #include "engine/shop/description.hpp"
 #include "engine/support/interrupt.hpp"
 #include "engine/support/parallel.hpp"
@@ -31,16 +33,18 @@ WayOrder order_of(const ShopPlan& plan) {
     return order;
 }
 
-std::vector<ShopPlan> starting_plans(const ShopTraits& traits, std::size_t count, TuningWork work,
-                                     std::uint64_t seed) {
+std::vector<ShopPlan> starting_plans(const ShopTraits& traits, std::size_t count, TuningWork work, std::uint64_t seed, const std::function<void(double done)>& on_progress) {
     if (traits.plant->has_endless_jobs) return {};
     std::vector<ShopPlan> plans(count);
+    const auto show = [&, caller = std::this_thread::get_id()](double done) {
+        if (std::this_thread::get_id() == caller) on_progress(done);
+    };
     side_by_side(count, [&](std::size_t index) {
         const ShopPlanOptions options{.objective = traits.objective,
                                       .counts_failures = true,
                                       .work = work / count / kWorkOfPlanningStep,
                                       .parallel = count == 1,
-                                      .seed = derive_seed(seed, index)};
+                                      .seed = derive_seed(seed, index), .on_progress = show};
         try {
             if (index == 0) return void(plans[index] = plan_shop(traits.shop, options));
             const CompiledShop other(jittered(traits.shop.shop(), options.seed));

@@ -94,11 +94,11 @@ private:
     }
     [[nodiscard]] std::uint64_t fresh_seed() { return derive_seed(seed_, seeds_used_++); }
 
-    void spend(TuningWork work) {
-        spent_ += work;
-        if (options_.on_progress)
-            options_.on_progress(std::min(static_cast<double>(spent_) / static_cast<double>(budget_), 1.0));
+    void show(TuningWork spent) {
+        shown_ = std::clamp(static_cast<double>(spent) / static_cast<double>(budget_), shown_, 1.0);
+        if (options_.on_progress) options_.on_progress(shown_);
     }
+    void spend(TuningWork work) { show(spent_ += work); }
 
     /// Learns the work of a run. False if that is more than the budget allows.
     bool run_pilot(DispatchRule rule) {
@@ -191,7 +191,7 @@ private:
             std::clamp<double>(static_cast<double>(budget_ / work_of_run_) / kRunsForALine, 2, kMostLines));
         const TuningWork planning = share(traits_->is_random ? kPlansShare : kPlanShareWithoutLuck);
         const std::vector<ShopPlan> plans =
-            starting_plans(*traits_, traits_->is_random ? lines / 2 * 2 : 1, planning, fresh_seed());
+            starting_plans(*traits_, traits_->is_random ? lines / 2 * 2 : 1, planning, fresh_seed(), [&](double done) { show(spent_ + static_cast<TuningWork>(done * static_cast<double>(planning))); });
         spend(plans.empty() ? 0 : planning);
         Contenders exact;
         for (const ShopPlan& plan : plans) {
@@ -265,17 +265,19 @@ private:
     std::uint64_t seed_, seeds_used_ = 0;
     TuningWork spent_ = 0, work_of_run_ = 1;
     std::uint64_t candidates_ = 0;
+    double shown_ = 0;
 };
 
 }  // namespace
 
 TuningWork default_tuning_budget(const ShopTraits& traits) {
+    constexpr double kMostMillions = 400;
     // Executions make runs longer but add no parameters, so only the first few count.
     const auto ways = static_cast<double>(traits.ways.size());
     const double size = traits.plant->has_endless_jobs ? 8 * ways : std::min(traits.operations, 8 * ways);
-    const double millions = std::min({size * size / 110, 0.9 * size, 150 + size / 4, 550.0});
+    const double millions = std::min({size * size / 110, 0.9 * size, 150 + size / 4, kMostMillions});
     const double for_runs =
-        std::min(traits.operations / 100, 550.0);  // so that long runs can be compared at all
+        std::min(traits.operations / 100, kMostMillions);  // so that long runs can be compared at all
     return static_cast<TuningWork>(
         1e6 * std::max({millions, for_runs, traits.plant->has_endless_jobs ? 40.0 : 1.0}));
 }
