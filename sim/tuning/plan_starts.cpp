@@ -33,7 +33,9 @@ WayOrder order_of(const ShopPlan& plan) {
     return order;
 }
 
-std::vector<ShopPlan> starting_plans(const ShopTraits& traits, std::size_t count, TuningWork work, std::uint64_t seed, const std::function<void(double done)>& on_progress) {
+std::vector<ShopPlan> starting_plans(const ShopTraits& traits, std::size_t count, TuningWork work,
+                                     std::uint64_t seed,
+                                     const std::function<void(double done)>& on_progress) {
     if (traits.plant->has_endless_jobs) return {};
     std::vector<ShopPlan> plans(count);
     const auto show = [&, caller = std::this_thread::get_id()](double done) {
@@ -44,7 +46,8 @@ std::vector<ShopPlan> starting_plans(const ShopTraits& traits, std::size_t count
                                       .counts_failures = true,
                                       .work = work / count / kWorkOfPlanningStep,
                                       .parallel = count == 1,
-                                      .seed = derive_seed(seed, index), .on_progress = show};
+                                      .seed = derive_seed(seed, index),
+                                      .on_progress = show};
         try {
             if (index == 0) return void(plans[index] = plan_shop(traits.shop, options));
             const CompiledShop other(jittered(traits.shop.shop(), options.seed));

@@ -10,7 +10,8 @@ namespace tokenrace::core {
 /// At most `count` different plans, for `work` in all. None for a shop that cannot be planned.
 /// `on_progress` is called on the caller's thread.
 [[nodiscard]] std::vector<ShopPlan> starting_plans(const ShopTraits& traits, std::size_t count,
-                                                   TuningWork work, std::uint64_t seed, const std::function<void(double done)>& on_progress);
+                                                   TuningWork work, std::uint64_t seed,
+                                                   const std::function<void(double done)>& on_progress);
 
 [[nodiscard]] WayOrder order_of(const ShopPlan& plan);
 

@@ -190,8 +190,10 @@ private:
         const auto lines = static_cast<std::size_t>(
             std::clamp<double>(static_cast<double>(budget_ / work_of_run_) / kRunsForALine, 2, kMostLines));
         const TuningWork planning = share(traits_->is_random ? kPlansShare : kPlanShareWithoutLuck);
-        const std::vector<ShopPlan> plans =
-            starting_plans(*traits_, traits_->is_random ? lines / 2 * 2 : 1, planning, fresh_seed(), [&](double done) { show(spent_ + static_cast<TuningWork>(done * static_cast<double>(planning))); });
+        const std::vector<ShopPlan> plans = starting_plans(
+            *traits_, traits_->is_random ? lines / 2 * 2 : 1, planning, fresh_seed(), [&](double done) {
+                show(spent_ + static_cast<TuningWork>(done * static_cast<double>(planning)));
+            });
         spend(plans.empty() ? 0 : planning);
         Contenders exact;
         for (const ShopPlan& plan : plans) {
