@@ -3,16 +3,20 @@
 //   bench_shop_speed ROUNDS [OR-LIBRARY FILE...]     the files, and a random shop of 30 x 20
 //   bench_shop_speed growth                          ten times the orders
 //   bench_shop_speed memory                          100,000 operations on pools of ten
+//   bench_shop_speed control                         the time from a line to its reply
 #include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <cstdio>
 #include <ctime>
+#include <deque>
 #include <filesystem>
 #include <fstream>
 #include <numeric>
 
+#include "engine/support/stopwatch.hpp"
+#include "io/control/shop_dialogue.hpp"
 #include "io/formats/load.hpp"
 #include "io/output/json.hpp"
 #include "io/text/files.hpp"
@@ -102,34 +106,63 @@ void beside_yardstick(const std::string& name, const std::string& file, int roun
     }
 }
 
-/// All are released at time 0, so the queues grow with the orders.
-Shop dated_shop(int orders, Tokens units, bool has_setups) {
+/// With a `gap` of 0, all are released at time 0, so the queues grow with the orders.
+Shop dated_shop(int orders, Tokens units, bool has_setups, double gap = 0) {
     Shop shop = failing_shop(random_job_shop(orders, 10));
     Stream stream(2);
+    double release = 0;
     for (ShopResource& resource : shop.resources) resource.count = units;
-    for (ShopJob& job : shop.jobs) job.due = 500 + static_cast<double>(stream() % (50 * orders / units));
+    for (ShopJob& job : shop.jobs) {
+        job.release = release += gap / units;
+        job.due = release + 500 + static_cast<double>(stream() % (gap > 0 ? 2000 : 50 * orders / units));
+    }
     for (ShopOperation& operation : shop.operations) operation.setup = fixed_time(has_setups ? 5 : 0);
     return shop;
 }
 
 void measure_growth() {
-    for (const bool is_real : {false, true}) {
+    for (const auto& [gap, is_real] : {std::pair{84.0, false}, {84.0, true}, {0.0, false}, {0.0, true}}) {
+        fmt::print("{}, {}\n", is_real ? "pools of two with set-ups" : "single machines", gap > 0 ? "released in turn" : "released at once");
         std::vector<Shop> shops;
-        for (const int orders : {100, 1000, 10'000})
-            shops.push_back(dated_shop(orders, is_real ? 2 : 1, is_real));
-        for (const DispatchRule rule :
-             {DispatchRule::lrm, DispatchRule::fifo, DispatchRule::mod, DispatchRule::atc}) {
+        for (const int orders : {100, 1000, 10'000}) shops.push_back(dated_shop(orders, is_real ? 2 : 1, is_real, gap));
+        for (const DispatchRule rule : {DispatchRule::lrm, DispatchRule::fifo, DispatchRule::atc}) {
             std::vector<double> rates;
             rates.reserve(shops.size());
-            for (const Shop& shop : shops)
-                rates.push_back(time_runs(shop, rule, 100'000 / shop.jobs.size()).runs_per_second);
-            fmt::print(
-                "{:24} {:5} 100 orders: {:5.0f} runs/s; 1,000 take {:4.1f} times as long; 10,000 another "
-                "{:4.1f}\n",
-                is_real ? "pools of two, set-ups" : "single machines",
-                kDispatchRuleNames.at(static_cast<std::size_t>(rule)), rates[0], rates[0] / rates[1],
-                rates[1] / rates[2]);
+            for (const Shop& shop : shops) rates.push_back(time_runs(shop, rule, 50'000 / shop.jobs.size()).runs_per_second);
+            fmt::print("  {:5} 100 orders: {:5.0f} runs/s; 1,000 take {:4.1f} times as long; 10,000 another {:4.1f}\n",
+                       kDispatchRuleNames.at(static_cast<std::size_t>(rule)), rates[0], rates[0] / rates[1], rates[1] / rates[2]);
         }
+    }
+}
+
+/// The shop ends whatever it was told to start, oldest first. Every hundredth line is a new order.
+void measure_replies() {
+    for (const int orders : {40, 500}) {
+        const auto make = [](const std::shared_ptr<const Shop>& shop, const ShopRunOptions& options) {
+            const auto plant = std::make_shared<const ShopPlant>(std::make_shared<const CompiledShop>(shop));
+            return ShopRun(plant, rule_policies(*plant->compiled, DispatchRule::atc)(), options);
+        };
+        ShopDialogue dialogue(LiveShop(std::make_shared<const Shop>(dated_shop(orders, 2, true)), make, 1));
+        std::deque<Json> under_way;
+        std::array<std::vector<double>, 2> milliseconds;
+        Json reply = dialogue.opening();
+        for (int line = 1; reply["status"] == "fire" || reply["status"] == "wait"; ++line) {
+            for (const Json& start : reply["start"]) under_way.push_back(start["job"]);
+            const bool is_order = line % 100 == 0;
+            Json said{{"event", is_order ? "arrive" : "end"}, {"time", line}};
+            said["job"] = is_order ? Json(fmt::format("new{}", line)) : under_way.front();
+            is_order ? void(said["like"] = "J1") : under_way.pop_front();
+            const std::string text = said.dump();
+            const Stopwatch watch;
+            const std::string answer = dialogue.answer(text);
+            milliseconds.at(is_order ? 1 : 0).push_back(1000 * watch.seconds());
+            reply = Json::parse(answer);
+        }
+        if (reply["status"] != "reached") throw Error(reply.dump());
+        for (std::vector<double>& times : milliseconds) std::ranges::sort(times);
+        const auto& [ends, arrivals] = milliseconds;
+        fmt::print("{} operations: an end takes {:.3f} ms ({:.3f} at worst), a new order {:.2f} ({:.2f})\n", 10 * orders,
+                   ends[ends.size() / 2], ends.back(), arrivals[arrivals.size() / 2], arrivals.back());
     }
 }
 
@@ -144,6 +177,7 @@ void measure_memory() {
 void run_bench(const std::vector<std::string>& words) {
     if (!words.empty() && words[0] == "growth") return measure_growth();
     if (!words.empty() && words[0] == "memory") return measure_memory();
+    if (!words.empty() && words[0] == "control") return measure_replies();
     const int rounds = words.empty() ? 5 : std::max(std::stoi(words[0]), 1);
     for (std::size_t i = 1; i < words.size(); ++i)
         beside_yardstick(std::filesystem::path(words[i]).stem(), words[i], rounds);

@@ -18,6 +18,7 @@ struct DatedRanks {
         Time lead = -kNoDate;
         Time date = 0;
         Time sure_cost = 0;  ///< The part of the set-up's cost that `lead` and `date` include.
+        ShopIndex step = 0, queue = 0;
     };
     struct Queue {
         double setup_cost = 0;   ///< For each tick of set-up.
@@ -50,66 +51,71 @@ public:
     }
 
     ShopPick pick(const ShopRun& run, ShopIndex queue, bool /*must*/) override {
-        constexpr std::uint32_t kMostScanned = 8;
+        constexpr std::uint32_t kMostScanned = 4;
         Search search{run, queue, ranks_->queues[queue], run.can_all_start(queue)};
-        const std::uint32_t waiting = run.state().queues[queue].ways;
-        if (waiting == 1 && search.can_all_start)
-            return {run.find_waiting(queue, [](ShopIndex) { return true; })};
-        if (search.of.leaves > 0 && waiting > kMostScanned) {
-            descend(search, 1, 0, search.of.leaves);
+        if (search.of.leaves > 0 && run.state().queues[queue].ways > kMostScanned) {
+            // As a rule the best has the least date or the least lead, and the root's bound then shows it.
+            const ShopIndex first = run.find_waiting(queue, [](ShopIndex) { return true; });
+            const Ranked by_date = ranked_at(run.notes().data() + search.of.first, 1);
+            const Ranked by_lead = ranked(run.now() + ranks_->ways[first].lead, first);
+            weigh(search, static_cast<ShopIndex>(std::max(by_date, by_lead)));
+            if (search.best > std::max(by_date, by_lead)) descend(search, 1, 0, search.of.leaves);
         } else {
             run.find_waiting(queue, [&](ShopIndex way) {
                 weigh(search, way);
                 return false;
             });
         }
-        return {static_cast<Choice>(search.best.second)};
+        return {static_cast<Choice>(search.best)};
     }
 
     void note_waiting(const ShopRun& run, ShopIndex step, int /*change*/) override {
         for (const ShopIndex way : run.shop().exits[step]) {
-            const DatedRanks::Queue& of = ranks_->queues[run.shop().ways[way].queue];
+            const DatedRanks::Queue& of = ranks_->queues[ranks_->ways[way].queue];
             if (of.leaves == 0) continue;
             Time* const tree = run.notes().data() + of.first;
-            Ranked least{run.first_part(way) == kNoShopIndex ? kNever : date_of(run, way), way};
-            for (std::size_t node = of.leaves + ranking->position(way); node > 0; node /= 2) {
-                if (Ranked(tree[2 * node], tree[2 * node + 1]) == least) break;
-                std::tie(tree[2 * node], tree[2 * node + 1]) = least;
-                least = std::min(least, Ranked(tree[2 * (node ^ 1)], tree[2 * (node ^ 1) + 1]));
+            const bool waits = run.state().steps[step].first != kNoShopIndex;
+            Ranked least = ranked(waits ? date_of(run, way) : kNever, way);
+            for (std::size_t node = of.leaves + ranking->position(way); node > 0 && ranked_at(tree, node) != least; node /= 2) {
+                tree[2 * node] = static_cast<Time>(least >> 64);
+                tree[2 * node + 1] = static_cast<Time>(least);
+                least = std::min(least, ranked_at(tree, node ^ 1));
             }
         }
     }
 
 private:
-    using Ranked = std::pair<Time, Time>;  // a value, and the way that breaks its ties
+    /// A value, and below it the way that breaks its ties. As one number, it is compared with no branch.
+    __extension__ using Ranked = __int128;
+    static constexpr Ranked ranked(Time value, Time way) { return Ranked{value} * (Ranked{1} << 64) + static_cast<std::uint64_t>(way); }
+    static Ranked ranked_at(const Time* tree, std::size_t node) { return ranked(tree[2 * node], tree[2 * node + 1]); }
 
     struct Search {
         const ShopRun& run;
         ShopIndex queue;
         const DatedRanks::Queue& of;
         bool can_all_start;
-        Ranked best{kNever, kWait};
+        Ranked best = ranked(kNever, kWait);
     };
 
     [[nodiscard]] Time date_of(const ShopRun& run, ShopIndex way) const {
-        if (ranks_->is_fifo) return run.state().parts[run.first_part(way)].since;
+        if (ranks_->is_fifo) return run.state().parts[run.state().steps[ranks_->ways[way].step].first].since;
         return ranks_->ways[way].date + (ranks_->shifts ? due_date_shift(run, way) : 0);
     }
 
-    void weigh(Search& search, ShopIndex way) const {
+    [[gnu::always_inline]] void weigh(Search& search, ShopIndex way) const {
         const DatedRanks::Way& ranks = ranks_->ways[way];
-        Ranked ranked{std::max(search.run.now() + ranks.lead, date_of(search.run, way)), way};
-        if (search.of.setup_cost > 0 && ranked < search.best)
-            ranked.first += cost_of_setup(search.of, search.run.mean_setup(way)) - ranks.sure_cost;
-        if (ranked < search.best && (search.can_all_start || search.run.can_start(way))) search.best = ranked;
+        Ranked own = ranked(std::max(search.run.now() + ranks.lead, date_of(search.run, way)), way);
+        if (search.of.setup_cost > 0 && own < search.best)
+            own += ranked(cost_of_setup(search.of, search.run.mean_setup(way)) - ranks.sure_cost, 0);
+        if (search.can_all_start || (own < search.best && search.run.can_start(way))) search.best = std::min(search.best, own);
     }
 
     [[nodiscard]] Ranked bound(const Search& search, std::size_t node, std::size_t position) const {
-        const Time* const least = search.run.notes().data() + search.of.first + 2 * node;
-        if (least[0] == kNever) return {kNever, kNever};
+        const Time* const tree = search.run.notes().data() + search.of.first;
+        if (tree[2 * node] == kNever) return ranked(kNever + 1, 0);
         const ShopIndex first = ranking->way_at(search.queue, static_cast<ShopIndex>(position));
-        return std::max(Ranked(least[0], least[1]),
-                        Ranked(search.run.now() + ranks_->ways[first].lead, first));
+        return std::max(ranked_at(tree, node), ranked(search.run.now() + ranks_->ways[first].lead, first));
     }
 
     void descend(Search& search, std::size_t node, std::size_t position, std::size_t width) const {
@@ -206,6 +212,8 @@ std::shared_ptr<const DatedRanks> dated_ranks(const CompiledShop& shop, Dispatch
         if (rule == DispatchRule::edd) ranked.date = std::min(shop.jobs[shop.ways[way].job].due, kNoDate);
         if (rule == DispatchRule::mod)
             ranked = {std::min(shop.ways[way].work, kNoDate), std::min(dates[way], kNoDate)};
+        ranked.step = shop.ways[way].step;
+        ranked.queue = shop.ways[way].queue;
         leads.push_back(static_cast<double>(ranked.lead));
         ranked.lead = static_cast<Time>(leads.back());  // so that the ranking is by the very leads
     }

@@ -13,7 +13,7 @@ bool ShopRun::is_up(const ShopPart& part) const {
 }
 
 bool ShopRun::has_needs(ShopIndex way, ShopIndex part) const {
-    for (const auto [resource, amount] : shop_->needs(way)) {
+    for (const auto [resource, amount] : plant_->needs(way)) {
         std::int64_t at_hand = idle_units(resource);
         for (ShopIndex unit = state_.parts[part].first_unit; unit != kNoShopIndex;
              unit = state_.units[unit].next_held)
@@ -62,13 +62,13 @@ Choice ShopRun::first_startable(ShopIndex queue) const {
 
 Time ShopRun::mean_setup(ShopIndex way) const {
     const CompiledShop::Way& of = shop_->ways[way];
-    if (of.queue == shop_->no_resource()) return shop_->mean_setup(way, kNoShopIndex);
+    if (of.queue == shop_->no_resource()) return plant_->mean_setup(way, kNoShopIndex);
     if (!shop_->resources[of.queue].has_setups) return 0;
     const ShopIndex part = plant_->can_block ? part_for(way) : kNoShopIndex;
     ShopIndex unit = part == kNoShopIndex ? kNoShopIndex : state_.parts[part].first_unit;
     while (unit != kNoShopIndex && shop_->resource_of[unit] != of.queue) unit = state_.units[unit].next_held;
     if (unit == kNoShopIndex) unit = unit_to_set_up(way);
-    return shop_->mean_setup(way, unit == kNoShopIndex ? kNoShopIndex : state_.units[unit].family);
+    return plant_->mean_setup(way, unit == kNoShopIndex ? kNoShopIndex : state_.units[unit].family);
 }
 
 std::span<const Choice> ShopRun::choices() {
@@ -147,7 +147,7 @@ bool ShopRun::can_start_later(ShopIndex way, const ShopPart& part) const {
     if (!can_recover(part)) return false;
     if (part.is_blocked && state_.queues[queue].places > 0) return true;
     if (shop_->calendars[shop_->ways[way].calendar].next_on(now()) == kNever) return false;
-    for (auto [resource, wanted] : shop_->needs(way)) {
+    for (auto [resource, wanted] : plant_->needs(way)) {
         const CompiledShop::Resource& of = shop_->resources[resource];
         for (ShopIndex unit = of.first_unit; wanted > 0 && unit < of.first_unit + of.units; ++unit) {
             const ShopIndex holder = state_.units[unit].part;

@@ -72,6 +72,13 @@ Time ShopRun::draw_setup(const ShopPart& part, const Timing& law, Time age) cons
     return draw_other(law, luck, age);
 }
 
+Time ShopRun::setup_length(const ShopPart& part) const {
+    if (const auto [mean, is_known] = plant_->setups[part.way]; is_known)
+        return mean == 0 || shop_->ways[part.way].family == part.family_before ? -1 : mean;
+    const Timing* law = shop_->setup(part.way, part.family_before);
+    return law == nullptr ? -1 : draw_setup(part, *law);
+}
+
 const TickLaw& ShopRun::law_of_unit(ShopIndex unit) const {
     const ShopPlant::Failures& laws = plant_->resource_failures[shop_->resource_of[unit]];
     return state_.units[unit].is_down ? laws.repair : laws.uptime;

@@ -23,7 +23,7 @@ struct WordStream {
     return static_cast<Time>(std::min(ticks, static_cast<double>(kBeyondRuns) / 2)) + 1;
 }
 
-inline Time ShopRun::draw(const TickLaw& law, std::uint64_t& luck, Time age) const {
+[[gnu::flatten]] inline Time ShopRun::draw(const TickLaw& law, std::uint64_t& luck, Time age) const {
     if (options_.is_told || options_.is_nominal) [[unlikely]]
         return options_.is_told ? kBeyondRuns : law.nominal;
     if (law.exponential_mean == 0)

@@ -269,10 +269,8 @@ void ShopRun::start_way(ShopIndex way, ShopIndex index, bool is_given) {
             part.own.wind(draw(own_law(part), part.own_luck));
         }
         tell(Event::start, index);
-        const bool may_set_up =
-            !is_given && (of.queue == shop_->no_resource() || shop_->resources[of.queue].has_setups);
-        if (const Timing* setup = may_set_up ? shop_->setup(way, part.family_before) : nullptr) {
-            part.clock.wind(draw_setup(part, *setup));
+        if (const Time setup = is_given ? -1 : setup_length(part); setup >= 0) {
+            part.clock.wind(setup);
             refresh_part(index);
         } else {
             begin_work(index);

@@ -52,6 +52,7 @@ void ShopPlant::add_queues() {
         const ShopResource& described = shop.shop().resources[index];
         if (resource.units > 1) queue.idle = BitRow(resource.units, words);
         queue.crew = described.crew;
+        queue.has_changeovers = !described.changeovers.empty();
         queue.fails_busy = described.fails == ShopResource::Fails::busy;
         if (resource.is_crew) crews.push_back(index);
         if (resource.calendar != 0) users[resource.calendar].push_back(index);
@@ -73,6 +74,7 @@ void ShopPlant::add_needs() {
         for (const ShopIndex way : ways) {
             const std::span<const ResourceNeed> needs = shop.needs(way);
             if (needs.size() != 1 || needs[0].amount != 1) queues[index].needs_only_one = false;
+            if (!std::ranges::equal(needs, shop.needs(ways[0]))) queues[index].needs_alike = false;
             for (std::size_t i = 1; i < needs.size(); ++i) others[needs[i].resource].insert(index);
             for (ResourceNeed& least : common) {
                 const auto found = std::ranges::find(needs, least.resource, &ResourceNeed::resource);
@@ -109,6 +111,9 @@ void ShopPlant::add_laws_and_keys() {
         job_keys.push_back(key_of_name(shop.shop().jobs[job].name, 2));
         std::map<std::string_view, std::uint64_t> visits;
         for (ShopIndex way = shop.jobs[job].first_way; way < shop.jobs[job].end_way; ++way) {
+            const Timing* setup = shop.setup(way, kNoShopIndex);
+            setups.push_back({std::min(shop.mean_setup(way, kNoShopIndex), kBeyondRuns),
+                              (setup == nullptr || is_fixed(*setup)) && !queues[shop.ways[way].queue].has_changeovers});
             const std::string_view name = shop.operation_name(way);
             way_keys.push_back(derive_seed(key_of_name(name, job_keys.back()), visits[name]++));
         }
@@ -142,8 +147,8 @@ void ShopPlant::add_plain_ways() {
     for (ShopIndex index = 0; is_plain && index < shop.ways.size(); ++index) {
         const CompiledShop::Way& way = shop.ways[index];
         const bool is_last = index + 1 == shop.jobs[way.job].end_way;
-        plain_ways.push_back({std::min(way.work, kBeyondRuns), way.step, way.next,
-                              is_last ? kNoShopIndex : shop.ways[index + 1].queue, way.is_fixed});
+        plain_ways.push_back({way.is_fixed ? std::min(way.work, kBeyondRuns) : -1, way.step, way.next, way.queue,
+ is_last ? kNoShopIndex : shop.ways[index + 1].queue, way.job, way.family});
     }
 }
 

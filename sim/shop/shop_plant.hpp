@@ -23,24 +23,43 @@ public:
     struct Failures {
         TickLaw uptime, repair;
     };
+    struct Setup {
+        Time mean = 0;
+        bool is_fixed = true;  ///< Nor does a table of changeovers apply.
+    };
     struct Queue {
         BitRow ways;  ///< By their position in the policy's ranking.
         BitRow idle;  ///< The units of a pool.
         ShopIndex crew = kNoShopIndex;
         bool fails_busy = false;
         bool needs_only_one = true;  ///< Each of its ways needs one of its units, and nothing else.
+        bool needs_alike = true;     ///< Its ways all have the same needs.
+        bool has_changeovers = false;
     };
     /// All that the events of a plain shop read of a way.
     struct PlainWay {
-        Time work = 0;
+        Time work = 0;  ///< Negative if it is drawn.
         ShopIndex step = 0;
         ShopIndex next = 0;
+        ShopIndex queue = 0;
         ShopIndex next_queue = kNoShopIndex;  ///< None at the end. The next way is the one after this.
-        bool is_fixed = true;
+        ShopIndex job = 0;
+        ShopIndex family = 0;
     };
 
     /// Throws InputError when more is under way at time 0 than the resources can hold.
     explicit ShopPlant(std::shared_ptr<const CompiledShop> of);
+
+    // As those of the compiled shop, but they seldom need the operation's description, which is far in memory.
+    [[nodiscard]] std::span<const ResourceNeed> needs(ShopIndex way) const {
+        const ShopIndex queue = compiled->ways[way].queue;
+        return queues[queue].needs_alike ? common_needs[queue] : compiled->needs(way);
+    }
+    [[nodiscard]] Time mean_setup(ShopIndex way, ShopIndex family) const {
+        const CompiledShop::Way& of = compiled->ways[way];
+        if (queues[of.queue].has_changeovers) return compiled->mean_setup(way, family);
+        return of.family == family ? 0 : setups[way].mean;
+    }
 
     std::shared_ptr<const CompiledShop> compiled;
     /// A job shop: single machines that fail at any time, jobs of one execution along a line of operations
@@ -50,6 +69,7 @@ public:
     bool has_endless_jobs = false;
     std::vector<Queue> queues;
     std::vector<PlainWay> plain_ways;
+    std::vector<Setup> setups;  ///< By way: its operation's own.
     BitRow awake, held;  ///< Queues that are to be asked now, and after the next event.
     std::vector<Failures> resource_failures;
     std::vector<Failures> own_failures;                    ///< By operation; empty if none has any.

@@ -9,6 +9,7 @@
 namespace tokenrace::core {
 namespace {
 
+constexpr std::uint32_t kLongQueue = 64;
 constexpr std::uint64_t kFiringsBetweenChecks = 4093;  // a prime, so out of step with any cycle of events
 
 ObjectiveSum objective_sum_of(const ShopRun& run) {
@@ -153,7 +154,7 @@ void ShopRun::release_plain(ShopIndex job) {
     plant_->queues[machine].ways.clear(state_.bits.data(), ranking_->position(way));
     --state_.queues[machine].ways;
     state_.queues[machine].alarm = 0;
-    ShopJobState& job = state_.jobs[shop_->ways[way].job];
+    ShopJobState& job = state_.jobs[plain.job];
     job.supply = 0;
     job.begun = 1;
     job.is_offered = false;
@@ -168,12 +169,13 @@ void ShopRun::release_plain(ShopIndex job) {
     part.phase = Phase::work;
     part.has_worked = true;
     part.has_given_work = false;
-    part.clock.start(plain.is_fixed ? plain.work : draw_work(part), now);
+    part.clock.start(plain.work >= 0 ? plain.work : draw_work(part), now);
     unit.part = index;
-    unit.family = shop_->ways[way].family;
+    unit.family = plain.family;
     unit.turn_to(UnitUse::work, now);
     state_.timers.set(machine, std::min(unit.clock.due, part.clock.due));
     if (watches_) policy_->note_waiting(*this, plain.step, -1);
+    if (state_.queues[machine].ways > kLongQueue) prefetch_queue(machine);
 }
 
 [[gnu::always_inline]] inline void ShopRun::finish_plain(ShopIndex machine) {
@@ -189,7 +191,7 @@ void ShopRun::release_plain(ShopIndex job) {
     part.clock.due = kNever;
     --state_.under_way;
     wake(machine);
-    if (plain.next_queue == kNoShopIndex) return finish_execution(index, shop_->ways[part.way].job);
+    if (plain.next_queue == kNoShopIndex) return finish_execution(index, plain.job);
     part.phase = Phase::waiting;
     part.step = plain.next;
     part.since = now;
@@ -204,9 +206,10 @@ void ShopRun::release_plain(ShopIndex job) {
     const Time now = state_.now;
     ShopUnit& unit = state_.units[machine];
     const ShopPlant::Failures& laws = plant_->resource_failures[machine];
+    const std::array by_state{&laws.uptime, &laws.repair};
     state_.has_deviated = true;
     unit.is_down = !unit.is_down;
-    unit.clock.start(draw(unit.is_down ? laws.repair : laws.uptime, unit.luck), now);
+    unit.clock.start(draw(*by_state[unit.is_down ? 1 : 0], unit.luck), now);
     Time due = unit.clock.due;
     if (unit.part == kNoShopIndex) {
         unit.turn_to(unit.is_down ? UnitUse::down : UnitUse::idle, now);
@@ -219,6 +222,33 @@ void ShopRun::release_plain(ShopIndex job) {
         due = std::min(due, work.due);
     }
     state_.timers.set(machine, due);
+}
+
+/// What has waited in a long queue is no longer in the cache when its turn comes. A way leads to its step,
+/// and that to its part, so each of the next three ways is brought one link nearer.
+void ShopRun::prefetch_queue(ShopIndex queue) const {
+    std::array<ShopIndex, 3> next{};
+    std::size_t found = 0;
+    find_waiting(queue, [&](ShopIndex way) {
+        next[found++] = way;
+        return found == next.size();
+    });
+    const auto step_and_job = [&](ShopIndex way) {
+        return is_plain_ ? std::pair(plant_->plain_ways[way].step, plant_->plain_ways[way].job)
+                         : std::pair(shop_->ways[way].step, shop_->ways[way].job);
+    };
+    __builtin_prefetch(is_plain_ ? static_cast<const void*>(&plant_->plain_ways[next[2]]) : &shop_->ways[next[2]]);
+    const auto [step, job] = step_and_job(next[1]);
+    __builtin_prefetch(&state_.steps[step]);
+    __builtin_prefetch(&state_.jobs[job]);
+    __builtin_prefetch(&state_.starts[next[1]]);
+    if (!is_plain_) {
+        __builtin_prefetch(&shop_->steps[step]);
+        __builtin_prefetch(&plant_->setups[next[1]]);
+    }
+    const ShopPart& part = state_.parts[state_.steps[step_and_job(next[0]).first].first];
+    __builtin_prefetch(&part.clock);
+    __builtin_prefetch(&part.entered);
 }
 
 void ShopRun::hold(ShopIndex queue, Time until) {
@@ -246,6 +276,7 @@ void ShopRun::follow(ShopIndex queue, ShopPick pick) {
     assert(can_start(pick.way));
     if (is_plain_) return start_plain(pick.way, shop_->ways[pick.way].queue);
     start_way(pick.way, part_for(pick.way));
+    if (state_.queues[queue].ways > kLongQueue) prefetch_queue(queue);
     if (state_.are_crews_due) serve_crews();
 }
 
@@ -258,7 +289,7 @@ template <bool kPlain>
             const bool may = state_.units[queue].use == UnitUse::idle && state_.queues[queue].ways > 0;
             if (may && picks_) {
                 const ShopPick pick = policy_->pick(*this, queue, false);
-                if (pick.way == kWait || shop_->ways[pick.way].queue != queue) {
+                if (pick.way == kWait || plant_->plain_ways[pick.way].queue != queue) {
                     follow(queue, pick);
                 } else {
                     plant_->awake.clear(bits, queue);

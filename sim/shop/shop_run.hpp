@@ -168,6 +168,7 @@ private:
     void finish_plain(ShopIndex machine);
     void toggle_plain(ShopIndex machine);
     void release_plain(ShopIndex job);
+    void prefetch_queue(ShopIndex queue) const;
     void hold(ShopIndex queue, Time until);
     void wake_held();
     void check_limits();
@@ -239,6 +240,8 @@ private:
     [[nodiscard]] Time draw_other(const Timing& law, std::uint64_t& luck, Time age) const;
     [[nodiscard]] Time draw_work(const ShopPart& part, Time age = 0) const;
     [[nodiscard]] Time draw_setup(const ShopPart& part, const Timing& law, Time age = 0) const;
+    /// Of the part that has just started; negative if it needs none.
+    [[nodiscard]] Time setup_length(const ShopPart& part) const;
     [[nodiscard]] std::uint64_t luck_of(const ShopPart& part, std::uint64_t purpose) const;
     [[nodiscard]] const TickLaw& law_of_unit(ShopIndex unit) const;
     [[nodiscard]] const TickLaw& own_law(const ShopPart& part) const;

@@ -11,9 +11,6 @@
 
 namespace tokenrace::core {
 
-/// No run gets this far, so a clock of this length never runs out.
-inline constexpr Time kBeyondRuns = kNever / 2;
-
 /// A length of time that can pause. A policy may read its age, and nothing else.
 struct Countdown {
     Time due = kNever;  ///< kNever while it is paused.

@@ -24,7 +24,7 @@ ShopIndex ShopRun::unit_to_set_up(ShopIndex way) const {
     if (!shop_->resources[resource].has_setups || idle_units(resource) < 2) return best;
     Time least = kNever;
     for (ShopIndex unit = best; unit != kNoShopIndex && least > 0; unit = next_idle(resource, unit)) {
-        const Time setup = shop_->mean_setup(way, state_.units[unit].family);
+        const Time setup = plant_->mean_setup(way, state_.units[unit].family);
         if (setup < least) best = unit;
         least = std::min(least, setup);
     }
@@ -57,7 +57,7 @@ void ShopRun::take_units(ShopIndex index, bool is_given) {
         unit.next_held = kNoShopIndex;
         *std::exchange(end, &unit.next_held) = taken;
     };
-    for (auto [resource, wanted] : shop_->needs(part.way)) {
+    for (auto [resource, wanted] : plant_->needs(part.way)) {
         for (ShopIndex* link = &old; *link != kNoShopIndex && wanted > 0;) {
             if (shop_->resource_of[*link] == resource) {
                 take(std::exchange(*link, state_.units[*link].next_held));
@@ -146,7 +146,7 @@ void ShopRun::refresh_part(ShopIndex index) {
     if (part.is_under_way()) {
         const CompiledShop::Way& way = shop_->ways[part.way];
         const bool is_on = way.calendar == 0 ||
-                           std::ranges::all_of(shop_->needs(part.way),
+                           std::ranges::all_of(plant_->needs(part.way),
                                                [&](ResourceNeed need) { return is_on_shift(need.resource); });
         part.clock.run_if(is_on && !part.is_interrupted && is_up(part), now());
         if (way.can_stop) part.own.run_if(is_on || part.is_interrupted, now());

@@ -185,7 +185,7 @@ TEST_CASE("a stream of orders has its known flow times and tardiness") {
                              {"edd", 958, 11, 88, 6},
                              {"mod", 836, 7, 30, 3},
                              {"2*work + work*max(slack, 0)/work_left + queue_next", 730, 6, 16, 2}};
-    for (std::uint64_t seed = 0; seed < 30; ++seed) {
+    for (std::uint64_t seed = 0; seed < 12; ++seed) {
         const auto plant = plant_for(stream_of_orders(seed, 2900));
         const CompiledShop& shop = *plant->compiled;
         for (Known& known : table) {

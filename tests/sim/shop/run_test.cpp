@@ -278,6 +278,22 @@ TEST_CASE("a run takes on another policy midway") {
     }
 }
 
+TEST_CASE("fixed timers give the first of any times, and the lowest slot in a tie") {
+    for (const std::size_t slots : {1, 5, 700}) {
+        Stream stream(slots);
+        FixedTimers timers(slots);
+        std::vector<Time> dues(slots, kNever);
+        for (int change = 0; change < 3000; ++change) {
+            const auto first = static_cast<std::size_t>(std::ranges::min_element(dues) - dues.begin());
+            REQUIRE(timers.first_due() == dues[first]);
+            REQUIRE(timers.first_slot() == first);
+            const std::size_t slot = stream() % 2 == 0 ? first : stream() % slots;
+            dues[slot] = stream() % 3 == 0 ? kNever : static_cast<Time>(stream() % 8) << stream() % 58;
+            timers.set(slot, dues[slot]);
+        }
+    }
+}
+
 TEST_CASE("a histogram with a limit is the same however it is split") {
     Stream stream(1);
     Histogram whole(16), merged;
