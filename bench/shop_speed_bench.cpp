@@ -122,15 +122,21 @@ Shop dated_shop(int orders, Tokens units, bool has_setups, double gap = 0) {
 
 void measure_growth() {
     for (const auto& [gap, is_real] : {std::pair{84.0, false}, {84.0, true}, {0.0, false}, {0.0, true}}) {
-        fmt::print("{}, {}\n", is_real ? "pools of two with set-ups" : "single machines", gap > 0 ? "released in turn" : "released at once");
+        fmt::print("{}, {}\n", is_real ? "pools of two with set-ups" : "single machines",
+                   gap > 0 ? "released in turn" : "released at once");
         std::vector<Shop> shops;
-        for (const int orders : {100, 1000, 10'000}) shops.push_back(dated_shop(orders, is_real ? 2 : 1, is_real, gap));
+        for (const int orders : {100, 1000, 10'000})
+            shops.push_back(dated_shop(orders, is_real ? 2 : 1, is_real, gap));
         for (const DispatchRule rule : {DispatchRule::lrm, DispatchRule::fifo, DispatchRule::atc}) {
             std::vector<double> rates;
             rates.reserve(shops.size());
-            for (const Shop& shop : shops) rates.push_back(time_runs(shop, rule, 50'000 / shop.jobs.size()).runs_per_second);
-            fmt::print("  {:5} 100 orders: {:5.0f} runs/s; 1,000 take {:4.1f} times as long; 10,000 another {:4.1f}\n",
-                       kDispatchRuleNames.at(static_cast<std::size_t>(rule)), rates[0], rates[0] / rates[1], rates[1] / rates[2]);
+            for (const Shop& shop : shops)
+                rates.push_back(time_runs(shop, rule, 50'000 / shop.jobs.size()).runs_per_second);
+            fmt::print(
+                "  {:5} 100 orders: {:5.0f} runs/s; 1,000 take {:4.1f} times as long; 10,000 another "
+                "{:4.1f}\n",
+                kDispatchRuleNames.at(static_cast<std::size_t>(rule)), rates[0], rates[0] / rates[1],
+                rates[1] / rates[2]);
         }
     }
 }
@@ -161,8 +167,9 @@ void measure_replies() {
         if (reply["status"] != "reached") throw Error(reply.dump());
         for (std::vector<double>& times : milliseconds) std::ranges::sort(times);
         const auto& [ends, arrivals] = milliseconds;
-        fmt::print("{} operations: an end takes {:.3f} ms ({:.3f} at worst), a new order {:.2f} ({:.2f})\n", 10 * orders,
-                   ends[ends.size() / 2], ends.back(), arrivals[arrivals.size() / 2], arrivals.back());
+        fmt::print("{} operations: an end takes {:.3f} ms ({:.3f} at worst), a new order {:.2f} ({:.2f})\n",
+                   10 * orders, ends[ends.size() / 2], ends.back(), arrivals[arrivals.size() / 2],
+                   arrivals.back());
     }
 }
 

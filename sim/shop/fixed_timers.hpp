@@ -15,7 +15,8 @@ inline constexpr Time kBeyondRuns = kNever / 2;
 /// A tournament tree with a slot for each owner. Unlike in `TimerTree`, a tie goes to the lowest owner,
 /// which is what orders the events of one instant. Times from kBeyondRuns on count as equal.
 ///
-/// A node is one word: a time within a window, above the slot. The window moves when the first time leaves it.
+/// A node is one word: a time within a window, above the slot. The window moves when the first time leaves
+/// it.
 class FixedTimers {
 public:
     explicit FixedTimers(std::size_t slots = 1)
@@ -27,8 +28,12 @@ public:
     }
 
     [[nodiscard]] Time first_due() const { return first_due_; }
-    [[nodiscard]] std::uint32_t first_slot() const { return static_cast<std::uint32_t>(words_[1]) & (leaves_ - 1); }
-    [[nodiscard]] Time due(std::size_t slot) const { return static_cast<Time>(words_[2 * std::size_t{leaves_} + slot]); }
+    [[nodiscard]] std::uint32_t first_slot() const {
+        return static_cast<std::uint32_t>(words_[1]) & (leaves_ - 1);
+    }
+    [[nodiscard]] Time due(std::size_t slot) const {
+        return static_cast<Time>(words_[2 * std::size_t{leaves_} + slot]);
+    }
 
     /// With no branch on the times.
     [[gnu::always_inline]] void set(std::size_t slot, Time due) {
@@ -42,11 +47,14 @@ public:
             words[i /= 2] = winner;
         } while (i > 1);
         first_due_ = origin_ + static_cast<Time>(winner >> slot_bits_);
-        if (winner >> slot_bits_ >= far_ || due < origin_) [[unlikely]] leave_window(due);
+        if (winner >> slot_bits_ >= far_ || due < origin_) [[unlikely]]
+            leave_window(due);
     }
 
     /// For many changes at once. `settle` must follow.
-    void put(std::size_t slot, Time due) { words_[2 * std::size_t{leaves_} + slot] = static_cast<std::uint64_t>(due); }
+    void put(std::size_t slot, Time due) {
+        words_[2 * std::size_t{leaves_} + slot] = static_cast<std::uint64_t>(due);
+    }
     void settle() {
         first_due_ = static_cast<Time>(*std::min_element(words_.end() - leaves_, words_.end()));
         origin_ = first_due_ >= kBeyondRuns ? 0 : std::max<Time>(first_due_ - static_cast<Time>(far_ / 2), 0);

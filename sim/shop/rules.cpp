@@ -76,7 +76,8 @@ public:
             Time* const tree = run.notes().data() + of.first;
             const bool waits = run.state().steps[step].first != kNoShopIndex;
             Ranked least = ranked(waits ? date_of(run, way) : kNever, way);
-            for (std::size_t node = of.leaves + ranking->position(way); node > 0 && ranked_at(tree, node) != least; node /= 2) {
+            for (std::size_t node = of.leaves + ranking->position(way);
+                 node > 0 && ranked_at(tree, node) != least; node /= 2) {
                 tree[2 * node] = static_cast<Time>(least >> 64);
                 tree[2 * node + 1] = static_cast<Time>(least);
                 least = std::min(least, ranked_at(tree, node ^ 1));
@@ -87,8 +88,12 @@ public:
 private:
     /// A value, and below it the way that breaks its ties. As one number, it is compared with no branch.
     __extension__ using Ranked = __int128;
-    static constexpr Ranked ranked(Time value, Time way) { return Ranked{value} * (Ranked{1} << 64) + static_cast<std::uint64_t>(way); }
-    static Ranked ranked_at(const Time* tree, std::size_t node) { return ranked(tree[2 * node], tree[2 * node + 1]); }
+    static constexpr Ranked ranked(Time value, Time way) {
+        return Ranked{value} * (Ranked{1} << 64) + static_cast<std::uint64_t>(way);
+    }
+    static Ranked ranked_at(const Time* tree, std::size_t node) {
+        return ranked(tree[2 * node], tree[2 * node + 1]);
+    }
 
     struct Search {
         const ShopRun& run;
@@ -108,7 +113,8 @@ private:
         Ranked own = ranked(std::max(search.run.now() + ranks.lead, date_of(search.run, way)), way);
         if (search.of.setup_cost > 0 && own < search.best)
             own += ranked(cost_of_setup(search.of, search.run.mean_setup(way)) - ranks.sure_cost, 0);
-        if (search.can_all_start || (own < search.best && search.run.can_start(way))) search.best = std::min(search.best, own);
+        if (search.can_all_start || (own < search.best && search.run.can_start(way)))
+            search.best = std::min(search.best, own);
     }
 
     [[nodiscard]] Ranked bound(const Search& search, std::size_t node, std::size_t position) const {

@@ -112,8 +112,9 @@ void ShopPlant::add_laws_and_keys() {
         std::map<std::string_view, std::uint64_t> visits;
         for (ShopIndex way = shop.jobs[job].first_way; way < shop.jobs[job].end_way; ++way) {
             const Timing* setup = shop.setup(way, kNoShopIndex);
-            setups.push_back({std::min(shop.mean_setup(way, kNoShopIndex), kBeyondRuns),
-                              (setup == nullptr || is_fixed(*setup)) && !queues[shop.ways[way].queue].has_changeovers});
+            setups.push_back(
+                {std::min(shop.mean_setup(way, kNoShopIndex), kBeyondRuns),
+                 (setup == nullptr || is_fixed(*setup)) && !queues[shop.ways[way].queue].has_changeovers});
             const std::string_view name = shop.operation_name(way);
             way_keys.push_back(derive_seed(key_of_name(name, job_keys.back()), visits[name]++));
         }
@@ -147,8 +148,9 @@ void ShopPlant::add_plain_ways() {
     for (ShopIndex index = 0; is_plain && index < shop.ways.size(); ++index) {
         const CompiledShop::Way& way = shop.ways[index];
         const bool is_last = index + 1 == shop.jobs[way.job].end_way;
-        plain_ways.push_back({way.is_fixed ? std::min(way.work, kBeyondRuns) : -1, way.step, way.next, way.queue,
- is_last ? kNoShopIndex : shop.ways[index + 1].queue, way.job, way.family});
+        plain_ways.push_back({way.is_fixed ? std::min(way.work, kBeyondRuns) : -1, way.step, way.next,
+                              way.queue, is_last ? kNoShopIndex : shop.ways[index + 1].queue, way.job,
+                              way.family});
     }
 }
 

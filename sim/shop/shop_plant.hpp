@@ -50,7 +50,8 @@ public:
     /// Throws InputError when more is under way at time 0 than the resources can hold.
     explicit ShopPlant(std::shared_ptr<const CompiledShop> of);
 
-    // As those of the compiled shop, but they seldom need the operation's description, which is far in memory.
+    // As those of the compiled shop, but they seldom need the operation's description, which is far in
+    // memory.
     [[nodiscard]] std::span<const ResourceNeed> needs(ShopIndex way) const {
         const ShopIndex queue = compiled->ways[way].queue;
         return queues[queue].needs_alike ? common_needs[queue] : compiled->needs(way);
@@ -70,7 +71,7 @@ public:
     std::vector<Queue> queues;
     std::vector<PlainWay> plain_ways;
     std::vector<Setup> setups;  ///< By way: its operation's own.
-    BitRow awake, held;  ///< Queues that are to be asked now, and after the next event.
+    BitRow awake, held;         ///< Queues that are to be asked now, and after the next event.
     std::vector<Failures> resource_failures;
     std::vector<Failures> own_failures;                    ///< By operation; empty if none has any.
     std::vector<TickLaw> gaps;                             ///< By job; empty if none has arrivals.

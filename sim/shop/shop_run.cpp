@@ -237,7 +237,8 @@ void ShopRun::prefetch_queue(ShopIndex queue) const {
         return is_plain_ ? std::pair(plant_->plain_ways[way].step, plant_->plain_ways[way].job)
                          : std::pair(shop_->ways[way].step, shop_->ways[way].job);
     };
-    __builtin_prefetch(is_plain_ ? static_cast<const void*>(&plant_->plain_ways[next[2]]) : &shop_->ways[next[2]]);
+    __builtin_prefetch(is_plain_ ? static_cast<const void*>(&plant_->plain_ways[next[2]])
+                                 : &shop_->ways[next[2]]);
     const auto [step, job] = step_and_job(next[1]);
     __builtin_prefetch(&state_.steps[step]);
     __builtin_prefetch(&state_.jobs[job]);

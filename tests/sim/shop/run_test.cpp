@@ -78,7 +78,7 @@ TEST_CASE("stopping, copying and following the advice change no shop's history")
         const std::size_t length = features.size();
 
         run.start(1, 0);
-        const std::unique_ptr<Run> copy = run.clone();
+        const std::unique_ptr<core::Run> copy = run.clone();
         for (double time = 0; !run.outcome(); time += 2.5) {
             run.advance_to(run.scale().ticks(time));
             copy->assign(run);
