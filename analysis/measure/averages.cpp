@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "analysis/rare/rare_part.hpp"
+#include "analysis/measure/rare_part.hpp"
 #include "io/output/numbers.hpp"
 
 namespace tokenrace::core {
@@ -98,13 +98,13 @@ MeasurePart exact_averages(MeasuredCases cases, const std::vector<Averages>& ave
 std::vector<MeasurePart> take_rare_conditions(MeasuredCases cases, const std::vector<Averages>& averages,
                                               MeasureOptions& options) {
     std::vector<MeasurePart> parts;
-    if (options.at || !averages.front().net) return parts;
+    if (options.at) return parts;
     std::vector<Measure> left;
     for (const Measure& measure : options.measures) {
         if (measure.kind > Measure::Kind::throughput) continue;
         const auto event_of = [&](const MeasuredCase& one) {
-            return rare_net_event(one, averages[static_cast<std::size_t>(&one - cases.data())].net, options,
-                                  {RareEvent::Kind::long_run, {one.expression("mean", measure.subject), {}}});
+            return rare_event_in(one, averages[static_cast<std::size_t>(&one - cases.data())].net, options,
+                                 {RareEvent::Kind::long_run, {one.expression("mean", measure.subject), {}}});
         };
         const bool is_condition = measure.kind == Measure::Kind::mean &&
                                   cases.front().expression("mean", measure.subject).is_condition();
@@ -149,7 +149,7 @@ std::vector<MeasurePart> average_parts(MeasuredCases cases, const MeasureOptions
     std::vector<MeasurePart> parts = take_rare_conditions(cases, averages, rest);
     if (!parts.empty() && rest.measures.empty()) return parts;
     for (std::size_t c = 0; c < cases.size() && !parts.empty(); ++c)
-        averages[c] = net_averages(cases[c], rest.measures, true);
+        averages[c] = (cases[c].shop ? shop_averages : net_averages)(cases[c], rest.measures, true);
     parts.push_back(simulated_averages(cases, std::move(averages), rest));
     return parts;
 }

@@ -1,13 +1,14 @@
 #include <fmt/format.h>
 
 #include "analysis/measure/part.hpp"
-#include "analysis/rare/rare_part.hpp"
+#include "analysis/measure/rare_part.hpp"
 #include "analysis/statistics/estimates.hpp"
 #include "analysis/statistics/sample_estimates.hpp"
 #include "io/output/numbers.hpp"
 #include "io/text/expression.hpp"
 #include "sim/measure/passage_samplers.hpp"
 #include "sim/measure/shop_gauge.hpp"
+#include "sim/rare/guides/condition.hpp"
 #include "sim/shop/shop_simulator.hpp"
 
 namespace tokenrace::core {
@@ -45,24 +46,8 @@ PassageQuestion passage_question(const MeasuredCase& one, const MeasureOptions& 
     return {{}, deadline};
 }
 
-/// Places that only count would make the states endless.
-Net without_unread_counters(const Net& net, const Arrival& arrival) {
-    std::vector<bool> dropped(net.place_count());
-    for (PlaceId p = 0; p < dropped.size(); ++p)
-        dropped[p] = only_counts(net, p) && net.goal_kind() != Goal::Kind::exactly;
-    for (const Arc& term : net.model().goal.tokens) dropped[term.place] = false;
-    for (const Constraint& constraint : net.model().constraints) {
-        for (const Arc& term : constraint.terms) dropped[term.place] = false;
-    }
-    for (const auto& condition : {arrival.target, arrival.before}) {
-        if (!condition) continue;
-        for (const PlaceId p : condition->variables()) dropped[p] = false;
-    }
-    return without_inflow(net, dropped);
-}
-
 ExactArrival solve_passage(const MeasuredCase& one, const PassageQuestion& question, Measure::Kind kind) {
-    const Net net = without_unread_counters(*one.problem.net, question.arrival);
+    const Net net = without_inflow(*one.problem.net, unread_counters(*one.problem.net, question.arrival));
     if (kind == Measure::Kind::time_to) return exact_time_to(net, question.arrival, one.exact_limits());
     return exact_chance(net, question.arrival, question.by, kind == Measure::Kind::late, one.exact_limits());
 }
@@ -98,8 +83,9 @@ SamplerFactory passage_samplers(const MeasuredCase& one, const PassageQuestion& 
 RareEvent rare_passage(const MeasuredCase& one, const MeasureOptions& options, const Measure& measure) {
     const auto [arrival, by] = passage_question(one, options, measure);
     const auto kind = measure.kind == Measure::Kind::late ? RareEvent::Kind::late : RareEvent::Kind::reach;
-    return rare_net_event(one, one.problem.net, options,
-                          {kind, arrival, std::isfinite(by) ? one.problem.net->scale().ticks(by) : kNever});
+    const TimeScale& scale = one.shop ? one.shop->shop().scale : one.problem.net->scale();
+    return rare_event_in(one, one.problem.net, options,
+                         {kind, arrival, std::isfinite(by) ? scale.ticks(by) : kNever});
 }
 
 /// The interval covers both ways in which the undecided runs could have gone.
@@ -158,7 +144,7 @@ MeasurePart passage_part(MeasuredCases cases, const MeasureOptions& options, con
         made.states = found.states;
     });
     if (is_exact) return exact_part(std::move(solved));
-    if (measure.kind != Measure::Kind::time_to && !cases.front().shop) {
+    if (measure.kind != Measure::Kind::time_to) {
         const auto event_of = [&](const MeasuredCase& one) { return rare_passage(one, options, measure); };
         if (auto rare = rare_part(cases, options, blank, event_of)) return std::move(*rare);
     }

@@ -31,7 +31,7 @@ struct MeasureOptions {
     std::optional<std::string> before;  ///< A condition.
     MeasureMethod method = MeasureMethod::automatic;
     bool illustrations = false;  ///< Repeat a few runs, for `Measurement::courses` and `Measurement::levels`.
-    /// For `rare` on a net: an expression that grows towards the event, in place of the derived importance.
+    /// For `rare`: an expression that grows towards the event, in place of the derived importance.
     std::optional<std::string> importance;
 };
 

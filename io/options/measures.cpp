@@ -87,9 +87,9 @@ void bind_measures(OptionList& list, MeasureOptions& options) {
     list.choice({"method", "NAME",
                  "How to measure; auto is exact when it can be, and rare when runs seldom hit", "auto"},
                 options.method, methods);
-    list.text({"importance", "EXPRESSION",
-               "For --method rare on a net: what grows towards the event (default: derived)"},
-              options.importance);
+    list.text(
+        {"importance", "EXPRESSION", "For --method rare: what grows towards the event (default: derived)"},
+        options.importance);
 }
 
 CommandSpec measure_command() {

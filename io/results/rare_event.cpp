@@ -55,6 +55,7 @@ void describe_way(const Measured::Rare& rare, Document& document) {
                                 fmt::format("{}, {} times", events[first].second, last - first + 1)});
         }
     }
+    way.rows.push_back({"", rare.tail.empty() ? "the condition holds" : "the deadline is missed"});
     document.add(std::move(way));
     if (spells.size() <= kMostWayRows / 4) return;
     std::vector<std::pair<std::string, std::size_t>> ranked(counts.begin(), counts.end());

@@ -62,12 +62,13 @@ void describe_runs(const Simulation& result, const SimulationOptions& options, A
         table.rows.push_back({"probability of missing " + deadline, late});
         document.headline +=
             fmt::format(" The deadline of {} is missed with probability {}.", deadline, late);
-        if (result.late->value == 0) document.say(hint_of_rare_lateness(*options.deadline));
     }
     json.update({{"firings", result.firings}, {"guesses", result.guesses}});
     table.rows.push_back({"firings in a run", number_text(static_cast<double>(result.firings) /
                                                           static_cast<double>(result.runs))});
     document.add(std::move(table));
+    if (result.late && options.deadline && result.late->value == 0)
+        document.say(hint_of_rare_lateness(*options.deadline));
     if (result.guesses > 0) {
         document.say(fmt::format(
             "In {} the controller met its search limit (--max-states) and went on with its best guess.",

@@ -47,6 +47,22 @@ ShopWatch::ShopWatch(std::shared_ptr<const ShopPlant> plant, std::shared_ptr<Sho
     run_.set_observer(this);
 }
 
+ShopWatch& ShopWatch::operator=(const ShopWatch& other) {
+    if (this == &other) return *this;
+    run_ = other.run_;
+    run_.set_observer(this);
+    layout_ = other.layout_;
+    queues_ = other.queues_;
+    waits_at_ = other.waits_at_;
+    units_before_ = other.units_before_;
+    jobs_ = other.jobs_;
+    inside_ = other.inside_;
+    finished_ = other.finished_;
+    last_exit_ = other.last_exit_;
+    exits_at_once_ = other.exits_at_once_;
+    return *this;
+}
+
 void ShopWatch::start(std::uint64_t seed, std::uint64_t number) {
     queues_.assign(layout_.resources + 1, {});
     waits_at_.clear();

@@ -41,6 +41,11 @@ public:
     /// Endless jobs keep the run going when the others are done.
     ShopWatch(std::shared_ptr<const ShopPlant> plant, std::shared_ptr<ShopPolicy> policy,
               ShopRunOptions options);
+    ShopWatch(const ShopWatch& other) : ShopObserver(), run_(other.run_), layout_(other.layout_) {
+        *this = other;
+    }
+    ShopWatch& operator=(const ShopWatch& other);
+    ~ShopWatch() override = default;
 
     /// These three throw NoAnswer when time stands still. `start` and `step` leave the instant complete.
     void start(std::uint64_t seed, std::uint64_t number);
@@ -53,6 +58,8 @@ public:
     /// to `until`.
     void read(Time until, std::span<Sample> readings);
     [[nodiscard]] const ShopRun& run() const { return run_; }
+    /// The watch follows whatever is done to it, but for a new start.
+    [[nodiscard]] ShopRun& run() { return run_; }
 
 private:
     struct JobReadings {

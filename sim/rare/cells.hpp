@@ -5,7 +5,8 @@
 
 namespace tokenrace::core {
 
-/// A slice of time, a layer and a level. The layer counts the seldom events that a history has had.
+/// A slice of time, a layer and a level. The layer is the guide's, or for a deadline, counts the seldom
+/// events that a history has had.
 using Cell = std::int32_t;
 inline constexpr Cell kHitCell = -1, kMissedCell = -2;
 
@@ -16,8 +17,9 @@ struct CellGrid {
     SharedGuide guide;      ///< Without one there is a single level.
     int slices = 1;
     int layers = 1;
-    std::vector<std::uint8_t> is_seldom;  ///< By source, when there are layers.
-    /// The levels up to this one are the base, where plain runs spend most of their time. Negative for none.
+    std::vector<std::uint8_t> is_seldom;  ///< By source, for a deadline.
+    /// The first layer's levels up to this one are the base, where plain runs spend most of their time.
+    /// Negative for none.
     int base = -1;
 
     /// In the long run, the last level is where the condition holds.
@@ -27,7 +29,7 @@ struct CellGrid {
     /// A stage is a layer and a level.
     [[nodiscard]] int stages() const { return layers * levels(); }
     [[nodiscard]] Cell cells() const { return slices * stages(); }
-    [[nodiscard]] bool is_base(Cell cell) const { return cell >= 0 && cell % levels() <= base; }
+    [[nodiscard]] bool is_base(Cell cell) const { return cell >= 0 && cell % stages() <= base; }
 };
 
 /// Any values leave the estimate unbiased. Empty lists make plain runs.

@@ -32,6 +32,9 @@ public:
     virtual ~Particle() = default;
 
     [[nodiscard]] virtual Run& run() = 0;
+    /// In place of the run's own two.
+    virtual void start(std::uint64_t seed, std::uint64_t number) = 0;
+    virtual bool step(Time until) = 0;
     [[nodiscard]] virtual std::unique_ptr<Particle> clone() const = 0;
     virtual void assign(const Particle& other) = 0;
     /// Of a copy with its fresh luck, in steps.
@@ -49,7 +52,7 @@ public:
     [[nodiscard]] virtual LuckSource last_source() const = 0;
 
     /// The last event as a number that `describe` puts in words; the words are empty for routine ones.
-    [[nodiscard]] virtual std::uint64_t last_event() const = 0;
+    [[nodiscard]] virtual std::uint64_t last_event() = 0;
     [[nodiscard]] virtual std::string describe(std::uint64_t event) const = 0;
     /// Whether every run is the same as this one so far.
     [[nodiscard]] virtual bool is_certain() = 0;
@@ -76,6 +79,7 @@ public:
     struct Reading {
         int level = 0;
         Time holds_for = kNever;  ///< The level may have changed after this long, even with no event.
+        int layer = 0;
     };
 
     Guide(std::string name, int levels) : name_(std::move(name)), levels_(levels) {}
@@ -88,6 +92,10 @@ public:
     [[nodiscard]] int levels() const { return levels_; }
     /// Into how many slices the time up to a deadline is cut.
     [[nodiscard]] virtual int slices() const { return 32; }
+    /// Kinds of state that the levels do not tell apart. The first is the usual one.
+    [[nodiscard]] virtual int layers() const { return 1; }
+    /// For a guide whose readings all hold equally long.
+    [[nodiscard]] virtual Time pace() const { return kNever; }
     [[nodiscard]] virtual Reading read(Particle& particle) const = 0;
 
 protected:
@@ -120,7 +128,16 @@ struct RareEvent {
     /// empty.
     std::function<std::string()> why_impossible;
     std::uint64_t max_steps = 10'000'000;  ///< In one history.
+    Time period = 1;                       ///< Of the plant's calendar. A warm-up is a multiple of it.
     double effort = 1;  ///< Scales the pilots' budgets. Below 1 when a step is slow, as under `rollout`.
+};
+
+/// The question, before it is put to a plant.
+struct EventSpec {
+    RareEvent::Kind kind = RareEvent::Kind::reach;
+    Arrival arrival;
+    Time horizon = kNever;
+    std::optional<Expression> importance;  ///< The user's own, in place of every other guide.
 };
 
 }  // namespace tokenrace::core

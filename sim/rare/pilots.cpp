@@ -131,6 +131,7 @@ public:
         : crew_(&crew), design_(std::move(plain)), census_(design_.grid, crew.particle().source_count()) {
         CellGrid& grid = design_.grid;
         grid.guide = std::move(guide);
+        grid.layers = grid.guide->layers();
         census_ = Census(grid, census_.sources);
         const Round round = crew.run(grid, {}, kPlainBudget, 1, census_);
         design_.plain_work = round.work / round.trees;
@@ -255,9 +256,9 @@ bool is_seldom_hit(const RareEvent& event, std::uint64_t seed) {
     double work = 0;
     if (event.kind == RareEvent::Kind::long_run) {
         const std::unique_ptr<Particle> particle = event.particles();
-        particle->run().start(own_seed, 0);
+        particle->start(own_seed, 0);
         bool holds = false;
-        for (; work < least_work && hits < 5 * kFewHits && particle->run().step(kNever); ++work) {
+        for (; work < least_work && hits < 5 * kFewHits && particle->step(kNever); ++work) {
             const bool held = std::exchange(holds, particle->verdict() == Arrival::Verdict::hit);
             hits += holds && !held ? 1 : 0;
         }
@@ -286,13 +287,14 @@ RareDesign design_by_pilots(const RareEvent& event, std::uint64_t seed, double p
     PilotCrew crew(event, derive_seed(~seed, 3));
     if (event.kind == RareEvent::Kind::long_run) {
         const Forgetting forgetting = find_forgetting(crew.particle(), crew.next_seed(), event.effort);
-        plain.grid.warm_up = forgetting.time;
-        plain.grid.horizon = 2 * forgetting.time;
+        plain.grid.warm_up = (forgetting.time + event.period - 1) / event.period * event.period;
+        plain.grid.horizon = 2 * plain.grid.warm_up;
         plain.is_warm = forgetting.is_settled;
     }
     // With no horizon, a guide may be what ends a run that can no longer hit.
     if (event.kind == RareEvent::Kind::reach && event.horizon == kNever && !event.guides.empty())
         plain.grid.guide = event.guides.front()(crew.next_seed());
+    plain.grid.layers = plain.grid.guide ? plain.grid.guide->layers() : 1;
     try_plain_runs(event, crew, plain);
 
     // The work for a relative half-width of `precision` is the cost times this.

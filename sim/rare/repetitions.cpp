@@ -159,7 +159,7 @@ TypicalWay typical_way(const RareSampling& sampling) {
     for (const std::vector<PastEvent>& history : reservoir.slots) {
         TypicalWay& way = ways.emplace_back();
         for (std::size_t i = 0; i < history.size(); ++i) {
-            if (history[i].level <= sampling.design.grid.base) way.skipped = i + 1;
+            if (sampling.design.grid.is_base(history[i].cell)) way.skipped = i + 1;
         }
         for (const PastEvent& past : std::span(history).subspan(way.skipped)) {
             std::string words = particle.describe(past.event);

@@ -69,11 +69,12 @@ void SplittingTree::locate(Particle& particle, Mark& mark, bool has_fired, bool 
             return;
         }
         mark.level = reading.level >= 0 ? reading.level : std::min(mark.level, grid.guide->levels() - 1);
+        mark.layer = grid.is_seldom.empty() ? reading.layer : mark.layer;
         mark.next_look = now + std::max<Time>(reading.holds_for, 1);
     } else {
         mark.level = 0;
     }
-    if (has_fired && mark.layer + 1 < grid.layers) {
+    if (has_fired && !grid.is_seldom.empty() && mark.layer + 1 < grid.layers) {
         const LuckSource source = particle.last_source();
         mark.layer += source != kNoLuckSource ? grid.is_seldom[source] : 0;
     }
@@ -102,7 +103,7 @@ std::uint32_t SplittingTree::apply_window(Mark& mark) {
 
 // Books the end of a particle. False while it goes on.
 bool SplittingTree::settle(Particle& particle, const Mark& mark, bool was_forced) {
-    if (mark.cell >= 0) return mark.level <= grid_->base;
+    if (mark.cell >= 0) return grid_->is_base(mark.cell);
     if (mark.cell == kMissedCell) {
         if (observer_ != nullptr) observer_->missed(particle.run().now(), mark.weight);
         return true;
@@ -111,7 +112,7 @@ bool SplittingTree::settle(Particle& particle, const Mark& mark, bool was_forced
     ++growth_.hits;
     if (observer_ == nullptr) return true;
     const bool adds_event = was_forced && keeps_history_;
-    if (adds_event) history_.push_back({particle.run().now(), particle.last_event(), levels_});
+    if (adds_event) history_.push_back({particle.run().now(), particle.last_event(), mark.cell});
     observer_->scored(mark.weight, history_);
     if (adds_event) history_.pop_back();
     return true;
@@ -185,7 +186,7 @@ bool SplittingTree::step_while_forcing(Particle& particle, const Mark& mark, std
     for (double elapsed = 0; total > 0;) {
         elapsed -= std::log1p(-stream_.uniform()) / total;
         if (elapsed * ticks_per_unit_ >= static_cast<double>(until - from)) break;
-        if (run.step(from + static_cast<Time>(elapsed * ticks_per_unit_))) return true;
+        if (particle.step(from + static_cast<Time>(elapsed * ticks_per_unit_))) return true;
         if (run.outcome()) return false;
         std::size_t chosen = 0;
         double left = stream_.uniform() * total;
@@ -196,7 +197,7 @@ bool SplittingTree::step_while_forcing(Particle& particle, const Mark& mark, std
         force_copy(particle, mark, chosen, timed_rate(chosen), elapsed);
         throw_if_interrupted();
     }
-    return run.step(until);
+    return particle.step(until);
 }
 
 // To the next event or the next look. Unless it `counts`, the particle only moves.
@@ -215,12 +216,13 @@ void SplittingTree::advance(Particle& particle, Mark& mark, bool counts) {
     std::span<const double> rates;
     // Where no window would thin the copies, none are made.
     if (counts && !windows_->forcing.empty() &&
-        (mark.level <= grid_->base || windows_->importance[mark.cell] > 0))
+        (grid_->is_base(mark.cell) || windows_->importance[mark.cell] > 0))
         rates = windows_->forcing[mark.layer * levels_ + mark.level];
     Time until = std::min(mark.next_look, end);
     if (!rates.empty() || (counts && observer_ != nullptr))
         until = std::min(until, particle.list_pending(pending_));
-    const bool has_fired = rates.empty() ? run.step(until) : step_while_forcing(particle, mark, rates, until);
+    const bool has_fired =
+        rates.empty() ? particle.step(until) : step_while_forcing(particle, mark, rates, until);
 
     const double time = static_cast<double>(run.now() - from) / ticks_per_unit_;
     double gain = 0;
@@ -246,8 +248,7 @@ void SplittingTree::advance(Particle& particle, Mark& mark, bool counts) {
     locate(particle, mark, has_fired, !has_fired && until == end);
     if (counts && observer_ != nullptr && mark.cell != before)
         observer_->moved(before, mark.cell, mark.weight);
-    if (keeps_history_ && has_fired)
-        history_.push_back({run.now(), particle.last_event(), mark.cell < 0 ? levels_ : mark.level});
+    if (keeps_history_ && has_fired) history_.push_back({run.now(), particle.last_event(), mark.cell});
 }
 
 void SplittingTree::follow(Mark mark) {
@@ -276,7 +277,7 @@ void SplittingTree::grow_waiting() {
         if (keeps_history_) {
             history_.resize(top.history);
             if (top.was_forced)
-                history_.push_back({current_->run().now(), current_->last_event(), top.mark.level});
+                history_.push_back({current_->run().now(), current_->last_event(), top.mark.cell});
         }
         follow(top.mark);
     }
@@ -301,7 +302,7 @@ void SplittingTree::grow_trunk(Mark mark) {
         }
         if (mark.cell < 0) return;
         mark.weight = 1;
-        was_in_base = mark.level <= grid_->base;
+        was_in_base = grid_->is_base(mark.cell);
         advance(*trunk_, mark, was_in_base);
     }
 }
@@ -314,12 +315,12 @@ SplittingTree::Growth SplittingTree::grow(std::uint64_t seed, std::uint64_t numb
     depth_ = 0;
     history_.clear();
     Particle& first = grid_->base >= 0 ? *trunk_ : *current_;
-    first.run().start(seed, number);
+    first.start(seed, number);
     end_ = grid_->horizon;
     if (grid_->warm_up > 0) {
         const Time start =
             grid_->warm_up + static_cast<Time>(stream_.uniform() * static_cast<double>(grid_->warm_up));
-        while (first.run().step(start)) {
+        while (first.step(start)) {
             if (++growth_.work > max_steps_) refuse_endless(first);
         }
         end_ += start;

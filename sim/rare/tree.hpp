@@ -9,7 +9,7 @@ namespace tokenrace::core {
 struct PastEvent {
     Time time = 0;
     std::uint64_t event = 0;
-    int level = 0;  ///< After it.
+    Cell cell = 0;  ///< After it.
 };
 
 /// Hears what a tree does. It changes nothing.

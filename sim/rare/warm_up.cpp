@@ -34,9 +34,10 @@ std::size_t memory_lag(std::vector<double>& series) {
 }
 
 /// Returns the number of steps, which is at most `most`.
-double advance_counting(Run& run, Time until, double most) {
+double advance_counting(Particle& particle, Time until, double most) {
+    const Run& run = particle.run();
     double steps = 0;
-    while (steps < most && run.step(until)) ++steps;
+    while (steps < most && particle.step(until)) ++steps;
     throw_if_interrupted();
     if (!run.outcome()) return steps;
     throw NoAnswer(
@@ -47,11 +48,11 @@ double advance_counting(Run& run, Time until, double most) {
 }  // namespace
 
 Forgetting find_forgetting(Particle& particle, std::uint64_t seed, double effort) {
-    Run& run = particle.run();
+    const Run& run = particle.run();
     const double first_steps = std::max(kFirstTrialSteps * effort, 1000.0);
-    run.start(seed, 0);
+    particle.start(seed, 0);
     // Sums of times must stay far from kNever.
-    const double counted = advance_counting(run, kNever / 1024, first_steps);
+    const double counted = advance_counting(particle, kNever / 1024, first_steps);
     if (run.now() == 0) throw NoAnswer("time stands still, so there is no long run");
     const double step_time = static_cast<double>(run.now()) / std::max(counted, 1.0);
     std::vector<double> features;
@@ -60,9 +61,9 @@ Forgetting find_forgetting(Particle& particle, std::uint64_t seed, double effort
         const double gap = std::max(steps * step_time / kSnapshots, 1.0);
         std::vector<std::vector<double>> series;
         double longest_life = 0;
-        run.start(seed, 1);
+        particle.start(seed, 1);
         for (std::size_t i = 1; i <= kSnapshots; ++i) {
-            advance_counting(run, static_cast<Time>(gap * static_cast<double>(i)), steps);
+            advance_counting(particle, static_cast<Time>(gap * static_cast<double>(i)), steps);
             run.observe(features);
             series.resize(features.size());
             for (std::size_t f = 0; f < features.size(); ++f) series[f].push_back(features[f]);

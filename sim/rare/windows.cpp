@@ -91,7 +91,8 @@ double chain_probability(const CellGrid& grid, const Census& census, const std::
 void fill_upwards(const CellGrid& grid, const Census& census, double share, std::vector<double>& importance) {
     for (Cell row = 0; row < grid.cells(); row += grid.levels()) {
         double most = 0;
-        for (Cell c = row + grid.base + 1; c < row + grid.levels(); ++c) {
+        for (Cell c = row; c < row + grid.levels(); ++c) {
+            if (grid.is_base(c)) continue;
             importance[c] = census.traffic[c] > 0 ? std::max(importance[c], share * most) : most;
             most = std::max(most, importance[c]);
         }

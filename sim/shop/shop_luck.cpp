@@ -93,6 +93,24 @@ std::uint64_t ShopRun::policy_seed() const {
     return derive_seed(~state_.luck, state_.firings);
 }
 
+void ShopRun::end_uptime_now(ShopIndex unit) {
+    Countdown& clock = state_.units[unit].clock;
+    clock.stretch_to(clock.age(now()));
+    state_.timers.set(unit, now());
+}
+
+void ShopRun::end_own_uptime_now(ShopIndex part) {
+    Countdown& clock = state_.parts[part].own;
+    clock.stretch_to(clock.age(now()));
+    refresh_part(part);
+}
+
+void ShopRun::end_gap_now(ShopIndex job) {
+    Countdown& clock = state_.arrivals[job].gap;
+    clock.stretch_to(clock.age(now()));
+    add_loose({now(), LooseEvent::Kind::arrival, job});
+}
+
 void ShopRun::redraw_part(ShopIndex index) {
     ShopPart& part = state_.parts[index];
     const CompiledShop::Way& way = shop_->ways[part.way];

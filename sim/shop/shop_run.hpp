@@ -144,6 +144,11 @@ public:
     /// Of `way`, which can start, on the unit that it would get.
     [[nodiscard]] Time mean_setup(ShopIndex way) const;
 
+    // For importance sampling. Each makes a running clock run out now, as the next event.
+    void end_uptime_now(ShopIndex unit);
+    void end_own_uptime_now(ShopIndex part);
+    void end_gap_now(ShopIndex job);
+
     // In a run that is told. Each but the first takes effect now.
     /// Lets what goes by the clock happen, and nothing start.
     void tell_time(Time time);

@@ -146,6 +146,21 @@ bool is_ruled_out(const Net& net, const Condition& condition) {
                                 [&](const Conjunction& each) { return solves_state_equation(net, each); });
 }
 
+std::vector<bool> unread_counters(const Net& net, const Arrival& arrival) {
+    std::vector<bool> dropped(net.place_count());
+    for (PlaceId p = 0; p < dropped.size(); ++p)
+        dropped[p] = only_counts(net, p) && net.goal_kind() != Goal::Kind::exactly;
+    for (const Arc& term : net.model().goal.tokens) dropped[term.place] = false;
+    for (const Constraint& constraint : net.model().constraints) {
+        for (const Arc& term : constraint.terms) dropped[term.place] = false;
+    }
+    for (const auto& condition : {arrival.target, arrival.before}) {
+        if (!condition) continue;
+        for (const PlaceId p : condition->variables()) dropped[p] = false;
+    }
+    return dropped;
+}
+
 std::vector<TransitionId> firing_transitions(const Net& net) {
     std::vector<TransitionId> all(net.moves().begin(), net.moves().end());
     all.insert(all.end(), net.uncontrollables().begin(), net.uncontrollables().end());

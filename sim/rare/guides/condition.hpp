@@ -28,6 +28,10 @@ struct Condition {
 /// Whether the net's invariants and state equation show that no marking satisfies it.
 [[nodiscard]] bool is_ruled_out(const Net& net, const Condition& condition);
 
+/// By place: whether it only counts, and neither `arrival` nor the net's ends read it. Such places would make
+/// the markings endless.
+[[nodiscard]] std::vector<bool> unread_counters(const Net& net, const Arrival& arrival);
+
 /// The moves, and the uncontrollable transitions.
 [[nodiscard]] std::vector<TransitionId> firing_transitions(const Net& net);
 

@@ -25,6 +25,7 @@ public:
           fineness_(fineness) {}
 
     [[nodiscard]] int slices() const override { return fineness_ * Guide::slices(); }
+    [[nodiscard]] Time pace() const override { return pace_; }
     [[nodiscard]] Reading read(Particle& particle) const override {
         const Run& run = particle.run();
         return {level_at((run.scale().units(run.now()) + forecast_(particle) - low_) / width_), pace_};
@@ -48,7 +49,7 @@ double disturb(Particle& particle, Time usual, std::uint64_t most_steps, Stream&
     Run& run = particle.run();
     std::vector<PendingEvent> pending;
     std::uint64_t steps = 0;
-    const auto step = [&](Time until) { return ++steps < most_steps && run.step(until); };
+    const auto step = [&](Time until) { return ++steps < most_steps && particle.step(until); };
     for (auto left = static_cast<int>(stream() % 4); left > 0 && !run.outcome(); --left) {
         const double share = std::pow(stream.uniform(), left);
         const Time until =
@@ -70,7 +71,7 @@ Lessons gather_lessons(const RareEvent& event, std::uint64_t seed) {
     const std::unique_ptr<Particle> particle = event.particles();
     Run& run = particle->run();
     Stream stream(seed, 1);
-    run.start(seed, 0);
+    particle->start(seed, 0);
     run.advance_to(event.horizon);
     const Time usual = std::max(run.now(), event.horizon / 64);
     const Time last = std::min(event.horizon + event.horizon / 2, kNever / 2);
@@ -78,7 +79,7 @@ Lessons gather_lessons(const RareEvent& event, std::uint64_t seed) {
     double steps = 0;
     for (std::uint64_t number = 1; steps < kLearningSteps * event.effort || number < 30; ++number) {
         throw_if_interrupted();
-        run.start(seed, number);
+        particle->start(seed, number);
         steps += 1 + disturb(*particle, usual, event.max_steps, stream);
         const std::size_t first = lessons.times.size();
         while (!run.outcome() && run.now() < last) {
@@ -86,7 +87,8 @@ Lessons gather_lessons(const RareEvent& event, std::uint64_t seed) {
             lessons.times.push_back(run.scale().units(run.now()));
             const double gap =
                 2 * stream.uniform() * static_cast<double>(std::max(usual, run.now())) / kLessonsInRun;
-            for (const Time until = std::min(run.now() + 1 + static_cast<Time>(gap), last); run.step(until);)
+            for (const Time until = std::min(run.now() + 1 + static_cast<Time>(gap), last);
+                 particle->step(until);)
                 ++steps;
         }
         const double end = run.scale().units(particle->verdict() == Arrival::Verdict::hit ? run.now() : last);
@@ -139,7 +141,7 @@ SharedGuide forecast_guide(std::string name, Forecast forecast, const RareEvent&
     const double deadline = run.scale().units(event.horizon);
     std::vector<double> ends{deadline};
     for (std::uint64_t number = 0; number < (event.effort < 1 ? 4U : 32U); ++number) {
-        run.start(seed, number);
+        particle->start(seed, number);
         for (int look = 1; look <= kLooks && !run.outcome(); ++look) {
             ends.push_back(run.scale().units(run.now()) + forecast(*particle));
             run.advance_to(event.horizon / kLooks * look);

@@ -1,10 +1,11 @@
-#include "sim/rare/net_event.hpp"
+#include "sim/rare/net/net_event.hpp"
 
 #include <fmt/format.h>
 
-#include "sim/rare/guides/distance.hpp"
 #include "sim/rare/guides/forecast.hpp"
-#include "sim/rare/guides/markov_model.hpp"
+#include "sim/rare/net/decision_cache.hpp"
+#include "sim/rare/net/distance.hpp"
+#include "sim/rare/net/markov_model.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -23,7 +24,7 @@ bool has_only_markov_waits(const WatchedNet& watched) {
 }  // namespace
 
 RareEvent net_event(const std::shared_ptr<const Net>& net, const ControllerFactory& controller,
-                    RunOptions options, const NetEventSpec& spec) {
+                    RunOptions options, const EventSpec& spec) {
     require_simulable_laws(*net);
     const auto watched = std::make_shared<const WatchedNet>(net, spec.arrival, !controller);
     RareEvent event{spec.kind, spec.horizon};
@@ -31,7 +32,8 @@ RareEvent net_event(const std::shared_ptr<const Net>& net, const ControllerFacto
     event.max_steps = std::exchange(options.max_firings, std::numeric_limits<std::uint64_t>::max() / 4);
     options.max_time = kNever;
     event.particles = [=] {
-        return std::make_unique<NetParticle>(watched, controller ? controller() : nullptr, options);
+        return std::make_unique<NetParticle>(
+            watched, controller ? with_decision_cache(controller()) : nullptr, options);
     };
 
     const bool is_late = spec.kind == RareEvent::Kind::late;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sim/rare/guides/condition.hpp"
-#include "sim/rare/net_particle.hpp"
+#include "sim/rare/net/net_particle.hpp"
 
 namespace tokenrace::core {
 

@@ -1,4 +1,4 @@
-#include "sim/rare/net_particle.hpp"
+#include "sim/rare/net/net_particle.hpp"
 
 #include "engine/net/marking_expressions.hpp"
 
@@ -37,10 +37,14 @@ NetParticle::NetParticle(std::shared_ptr<const WatchedNet> watched,
                          const std::shared_ptr<Controller>& controller, const RunOptions& options)
     : watched_(std::move(watched)),
       run_(watched_->net, controller, options),
-      has_certain_policy_(!controller || controller->is_replayable()) {}
+      has_certain_policy_(!controller || (controller->is_replayable() && controller->variants() == 1)) {}
 
 Arrival::Verdict NetParticle::verdict() {
     const Arrival::Verdict verdict = watched_->arrival.at(run_.net(), run_.marking());
+    if (verdict == Arrival::Verdict::open && watched_->arrival.target && run_.outcome() == Outcome::cut_off)
+        throw NoAnswer(
+            "a run was cut off, since it could only go on for ever without its goal. Measure the net without "
+            "one");
     return verdict == Arrival::Verdict::open && run_.outcome() ? Arrival::Verdict::missed : verdict;
 }
 

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "analysis/measure/part.hpp"
-#include "sim/rare/net_event.hpp"
+#include "sim/rare/particle.hpp"
 
 namespace tokenrace::core {
 
-/// `spec` on `net`, under the case's controller and with the user's importance, if any.
-[[nodiscard]] RareEvent rare_net_event(const MeasuredCase& one, const std::shared_ptr<const Net>& net,
-                                       const MeasureOptions& options, NetEventSpec spec);
+/// `spec` on the case's shop, or else on `net`; under the case's controller and with the user's importance,
+/// if any.
+[[nodiscard]] RareEvent rare_event_in(const MeasuredCase& one, const std::shared_ptr<const Net>& net,
+                                      const MeasureOptions& options, EventSpec spec);
 
 /// Does the pilots. `event_of` gives the event of a case. Nothing if the method is another, or if it is
 /// `automatic` and plain runs will do.

@@ -1,4 +1,4 @@
-#include "sim/rare/guides/markov_model.hpp"
+#include "sim/rare/net/markov_model.hpp"
 
 #include "engine/support/interrupt.hpp"
 #include "sim/rare/guides/condition.hpp"
@@ -11,25 +11,28 @@ constexpr double kRemoteShare = 1e-6;
 constexpr double kMostSolvingWork = 1e8;
 constexpr double kMostModelLevels = 160;
 
-std::uint64_t marking_key(MarkingView marking) {
+std::uint64_t marking_key(MarkingView marking, std::span<const PlaceId> places) {
     std::uint64_t key = 0;
-    for (const Tokens tokens : marking)
-        key = (std::rotl(key, 23) + static_cast<std::uint32_t>(tokens)) * 0x9E3779B97F4A7C15;
+    for (const PlaceId p : places)
+        key = (std::rotl(key, 23) + static_cast<std::uint32_t>(marking[p])) * 0x9E3779B97F4A7C15;
     return mix_bits(key) | 1;
 }
 
 /// Markings are known by a 64-bit hash alone.
 class TableGuide final : public Guide {
 public:
-    TableGuide(int levels, std::size_t markings)
-        : Guide("a Markov model of the net", levels), slots_(std::bit_ceil(2 * markings)) {}
+    TableGuide(int levels, std::size_t markings, std::vector<PlaceId> places)
+        : Guide("a Markov model of the net", levels),
+          slots_(std::bit_ceil(2 * markings)),
+          places_(std::move(places)) {}
 
     void set(MarkingView marking, int level) {
-        const std::uint64_t key = marking_key(marking);
+        const std::uint64_t key = marking_key(marking, places_);
         slots_[slot_of(key)] = {key, level};
     }
     [[nodiscard]] Reading read(Particle& particle) const override {
-        return {slots_[slot_of(marking_key(static_cast<NetParticle&>(particle).run().marking()))].level};
+        return {
+            slots_[slot_of(marking_key(static_cast<NetParticle&>(particle).run().marking(), places_))].level};
     }
 
 private:
@@ -45,6 +48,7 @@ private:
     }
 
     std::vector<Slot> slots_;
+    std::vector<PlaceId> places_;
 };
 
 }  // namespace
@@ -53,8 +57,11 @@ MarkovModel::MarkovModel(const WatchedNet& watched, std::size_t max_states)
     : places_(watched.net->place_count()) {
     const Net& net = *watched.net;
     const std::vector<TransitionId> firing = firing_transitions(net);
-    store_.insert(packer_.clear().marking(net.initial_marking()).bytes());
-    Marking marking;
+    const std::vector<bool> is_counter = unread_counters(net, watched.arrival);
+    for (PlaceId p = 0; p < places_; ++p) (is_counter[p] ? counters_ : kept_).push_back(p);
+    Marking marking = net.initial_marking();
+    for (const PlaceId p : counters_) marking[p] = 0;
+    store_.insert(packer_.clear().marking(marking).bytes());
     try {
         for (Row row = 0; row < store_.size() && store_.size() <= max_states; ++row) {
             if (row % 1024 == 0) throw_if_interrupted();
@@ -102,6 +109,7 @@ void MarkovModel::expand(const WatchedNet& watched, std::span<const TransitionId
             rate = net.weight(t, marking);
         }
         net.fire(t, next = marking);
+        for (const PlaceId p : counters_) next[p] = 0;
         rates_.add(store_.insert(packer_.clear().marking(next).bytes()).id, std::max(rate, kLeastTieWeight));
     }
 }
@@ -154,7 +162,7 @@ SharedGuide MarkovModel::guide_to(const std::vector<Row>& seeds, double horizon,
     const double depth = std::min(-std::log(least), 10 - 1.5 * std::log(std::max(chance[0], least)));
     const double width = std::max(0.4, depth / kMostModelLevels);
     const int top = static_cast<int>(depth / width) + 1;
-    const auto guide = std::make_shared<TableGuide>(top + 1, store_.size());
+    const auto guide = std::make_shared<TableGuide>(top + 1, store_.size(), kept_);
     Marking marking;
     for (Row row = 0; row < rates_.size(); ++row) {
         Unpacker(store_[row]).marking(places_, marking);

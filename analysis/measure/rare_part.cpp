@@ -1,4 +1,4 @@
-#include "analysis/rare/rare_part.hpp"
+#include "analysis/measure/rare_part.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,9 @@
 #include "analysis/statistics/sample_estimates.hpp"
 #include "engine/support/interrupt.hpp"
 #include "io/output/numbers.hpp"
+#include "sim/rare/net/net_event.hpp"
 #include "sim/rare/repetitions.hpp"
+#include "sim/rare/shop/shop_event.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -169,9 +171,12 @@ MeasurePart sampled_part(MeasuredCases cases, const MeasureOptions& options, con
 
 }  // namespace
 
-RareEvent rare_net_event(const MeasuredCase& one, const std::shared_ptr<const Net>& net,
-                         const MeasureOptions& options, NetEventSpec spec) {
+RareEvent rare_event_in(const MeasuredCase& one, const std::shared_ptr<const Net>& net,
+                        const MeasureOptions& options, EventSpec spec) {
     if (options.importance) spec.importance = one.expression("importance", *options.importance);
+    refuse_if(one.shop && options.importance && spec.kind == RareEvent::Kind::late, "importance",
+              "is not for a shop's deadline");
+    if (one.shop) return shop_event(one.shop->plant, one.shop->policies, one.shop->run, spec);
     return net_event(net, one.controller.factory, one.run_options(), spec);
 }
 

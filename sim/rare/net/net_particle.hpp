@@ -28,6 +28,8 @@ public:
                 const RunOptions& options);
 
     [[nodiscard]] NetRun& run() override { return run_; }
+    void start(std::uint64_t seed, std::uint64_t number) override { run_.start(seed, number); }
+    bool step(Time until) override { return run_.step(until); }
     [[nodiscard]] std::unique_ptr<Particle> clone() const override {
         return std::make_unique<NetParticle>(*this);
     }
@@ -41,7 +43,7 @@ public:
     void force(const PendingEvent& event) override;
     [[nodiscard]] LuckSource last_source() const override { return run_.last(); }
 
-    [[nodiscard]] std::uint64_t last_event() const override { return run_.last(); }
+    [[nodiscard]] std::uint64_t last_event() override { return run_.last(); }
     [[nodiscard]] std::string describe(std::uint64_t event) const override {
         return run_.net().name(static_cast<TransitionId>(event));
     }

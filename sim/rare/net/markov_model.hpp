@@ -3,7 +3,7 @@
 
 #include "engine/markov/sparse_rows.hpp"
 #include "engine/search/state_store.hpp"
-#include "sim/rare/net_particle.hpp"
+#include "sim/rare/net/net_particle.hpp"
 
 namespace tokenrace::core {
 
@@ -33,6 +33,7 @@ private:
                                        bool may_prune) const;
 
     PlaceId places_;
+    std::vector<PlaceId> counters_, kept_;  // the first are held at 0
     StateStore store_;
     Packer packer_;
     SparseRows rates_;  // of the markings that were expanded; for a unit of time, or weights

@@ -1,4 +1,4 @@
-#include "sim/rare/guides/distance.hpp"
+#include "sim/rare/net/distance.hpp"
 
 #include "engine/net/marking_expressions.hpp"
 
