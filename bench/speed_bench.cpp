@@ -160,8 +160,9 @@ void time_workloads(int rounds, std::string_view wanted) {
 
 /// Comes first, since a process's peak never falls.
 void show_peak_memory() {
-    for (Workload workload : workloads()) {
-        if (workload.name != "line.toml" && workload.name != "spn2, k = 20, mpc") continue;
+    for (Workload workload :
+         {Workload{"line.toml", scenario_model("line"), 0},
+          Workload{"spn2, k = 20, mpc", scenario_model("spn2", {{"k", 20}}), 0, {}, mpc(5, 20)}}) {
         for (const std::uint64_t runs : {300'000, 3'000'000}) {
             workload.runs = runs;
             static_cast<void>(firings_per_second(workload));

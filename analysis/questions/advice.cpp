@@ -11,6 +11,8 @@ namespace tokenrace::core {
 namespace {
 
 constexpr double kAdviceSeconds = 1.5;
+/// Once one pair of runs has been done in time, and until there are enough.
+constexpr double kLongestAdviceSeconds = 4;
 constexpr std::uint64_t kAdviceStream = ~std::uint64_t{0} - 13;
 constexpr std::uint64_t kLeastAdviceRuns = 4;
 constexpr std::uint64_t kMostAdviceRuns = 64;
@@ -26,11 +28,11 @@ struct TimedRun {
 
     /// The duration of run `number`; nothing when it misses the goal within `firings` and the pilot's time.
     std::optional<double> duration(std::uint64_t seed, std::uint64_t number, std::uint64_t firings,
-                                   const Stopwatch& pilot) {
+                                   const Stopwatch& pilot, double most_seconds) {
         const Stopwatch watch;
         run.start(seed, number);
         while (run.step(kNever) && run.firings() < firings &&
-               (run.firings() % 8 != 0 || pilot.seconds() < kAdviceSeconds)) {
+               (run.firings() % 8 != 0 || pilot.seconds() < most_seconds)) {
         }
         seconds += watch.seconds();
         return run.outcome() == Outcome::reached ? std::optional(run.scale().units(run.now())) : std::nullopt;
@@ -56,10 +58,13 @@ std::string advice_against_mpc(const Problem& problem, const SimulationOptions& 
     std::vector<double> gains;
     double total = 0;
     for (std::uint64_t number = 0; number < most; ++number) {
-        const std::optional<double> steered = mpc.duration(seed, number, limits.max_firings, pilot);
+        const double allowed =
+            number > 0 && number < 2 * kLeastAdviceRuns ? kLongestAdviceSeconds : kAdviceSeconds;
+        const std::optional<double> steered = mpc.duration(seed, number, limits.max_firings, pilot, allowed);
         const std::optional<double> raced =
-            steered ? race.duration(seed, number, 10 * mpc.run.firings() + 1000, pilot) : std::nullopt;
-        if (pilot.seconds() >= kAdviceSeconds) break;
+            steered ? race.duration(seed, number, 10 * mpc.run.firings() + 1000, pilot, allowed)
+                    : std::nullopt;
+        if (pilot.seconds() >= allowed) break;
         if (!raced) return "";
         gains.push_back(*steered - *raced);
         total += *steered;
