@@ -26,7 +26,9 @@ REPORTS = [
     ("simulate", ["simulate", SCENARIOS / "models/line.toml", "--controller", "race", "--deadline", "130"],
      ["deadline 130", "A typical run", "A bad run"]),
     ("names_net", ["simulate", HERE / "names_net.toml", "--runs", "500"], NAMES),
-    ("names_shop", ["simulate", HERE / "names_shop.toml", "--runs", "500"], [*NAMES, "Use of the resources"]),
+    ("names_shop", ["simulate", HERE / "names_shop.toml", "--runs", "500"], [*NAMES, "Dispatch lists"]),
+    ("week", ["plan", SCENARIOS / "shops/week.xlsx", "--max-expanded", "1000"], ["WO-124", "Tue 2 Mar"]),
+    ("improve", ["compare", SCENARIOS / "shops/week.xlsx", "--improve", "--runs", "100"], ["ranked"]),
     ("studies", ["run", HERE / "names_study.toml", SCENARIOS / "lefebvre2017/table1.toml"],
      [*NAMES, "published", "As LaTeX and Markdown"]),
 ]
