@@ -109,6 +109,7 @@ public:
                              fmt::join(kDispatchRuleNames, ", ")));
         }
         stored.policy = completed(*stored.traits, std::move(stored.policy), is_known_);
+        stored.unknown = static_cast<std::size_t>(std::ranges::count(is_known_, false));
         return stored;
     }
 
