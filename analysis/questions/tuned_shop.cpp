@@ -47,7 +47,10 @@ void warn_of_other_shop(const Problem& problem, const StoredShopPolicy& stored, 
     const std::string_view objective = kObjectiveNames.at(static_cast<std::size_t>(stored.traits->objective));
     const bool is_other_objective = stored.traits->objective != setup.run.objective;
     if (stored.unknown > 0) {
-        problem.warn(fmt::format("the policy does not know {} of this shop, and ranks such work like the known work that is as urgent", count_text(stored.unknown, "operation")));
+        problem.warn(
+            fmt::format("the policy does not know {} of this shop, and ranks such work like the known work "
+                        "that is as urgent",
+                        count_text(stored.unknown, "operation")));
     }
     if (!is_other_objective && stored.shop == shop_identity(*problem.shop)) return;
     const auto traits = std::make_shared<const ShopTraits>(setup.plant, setup.run.objective);

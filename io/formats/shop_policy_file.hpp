@@ -9,7 +9,7 @@ namespace tokenrace::core {
 struct StoredShopPolicy {
     std::shared_ptr<const ShopTraits> traits;  ///< Under the objective that it was fitted to.
     TunedPolicy policy;
-    std::string shop;  ///< The identity of the shop that it was fitted to.
+    std::string shop;         ///< The identity of the shop that it was fitted to.
     std::size_t unknown = 0;  ///< Operations that the file did not have, and whose standing was guessed.
 };
 

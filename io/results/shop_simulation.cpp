@@ -192,7 +192,7 @@ void describe_shop_runs(const Problem& problem, const SimulationOptions& options
     if (shop.unit) json["unit"] = unit_symbol(*shop.unit);
     if (shop.start) json["start"] = iso_text(*shop.start);
     if (const std::string_view summary = interrupted_summary(shop); !summary.empty())
-        json["interrupted"] = summary;
+        json["interrupted_work"] = summary;
     json["objective"] = nullptr;
     if (const auto& objective = result.objective) {
         json["objective"] = {{"name", kObjectiveNames.at(static_cast<std::size_t>(objective->name))},

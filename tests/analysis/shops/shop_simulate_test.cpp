@@ -53,13 +53,13 @@ TEST_CASE("an order's finish, lateness and tardiness are those of the closed for
     CHECK(json["objective"]["mean"].get<double>() == Approx(2 * order["tardiness"].get<double>()));
     CHECK(json["resources"][0]["work"].get<double>() == Approx(600));
     CHECK(json["resources"][0]["down"].get<double>() == Approx(60).margin(0.6));
-    CHECK(json["interrupted"] == "resume");
+    CHECK(json["interrupted_work"] == "resume");
     CHECK(json["warnings"].empty());
 }
 
 TEST_CASE("what was assumed of interrupted work is said, and loudly where it dominates") {
     const Json json = simulated_shop(kOneMachine, {{"controller", "fifo"}, {"runs", "50"}});
-    CHECK(json["interrupted"] == "restart");
+    CHECK(json["interrupted_work"] == "restart");
     CHECK_THAT(warnings_in(json),
                mentions("assumed to restart") && mentions("RESTARTS DOMINATE") && mentions("about 67"));
     const Json cut = simulated_shop(

@@ -72,7 +72,8 @@ TEST_CASE("a shop's policy serves a changed shop with a warning, and a faulty on
     CHECK_THAT(simulated(failing_shop(), {{"policy", file}, {"objective", "flow"}})["warnings"].dump(),
                Contains("another objective, makespan. Here it does worse than"));
     const std::string more = folder.write("more.toml", shop + "Z = { route = \"a1 -> b2 -> c3\" }\n");
-    CHECK_THAT(simulated(more, {{"policy", file}})["warnings"].dump(), Contains("does not know 3 operations") && Contains("Here it gains"));
+    CHECK_THAT(simulated(more, {{"policy", file}})["warnings"].dump(),
+               Contains("does not know 3 operations") && Contains("Here it gains"));
     CHECK_THROWS_WITH(simulated(source_path("scenarios/shops/brackets.toml"), {{"policy", file}}),
                       Contains("fitted to another shop"));
     CHECK_THROWS_WITH(simulated(model_path("spn2"), {{"policy", file}}), Contains("not a policy for a net"));
