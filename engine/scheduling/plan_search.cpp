@@ -30,7 +30,9 @@ constexpr double kFirstHeat = 1.2;
 constexpr double kLeastHeat = 0.5;
 constexpr double kHeatRatio = 2;  // between the searches of a round
 constexpr double kMostHeat = 3;
-constexpr double kBreedingHeat = 1.8;
+constexpr double kBreedingHeat = 2;
+constexpr double kBreedingHeatRatio = 1.5;
+constexpr double kHeatOfRoot = 0.8;  // of the tardiness, in mean steps
 constexpr double kMakespanHeatShare = 0.25;
 // Rules are fitted for some trials, and then while a round's gain is this share of their distance from the
 // best plan.
@@ -135,12 +137,22 @@ private:
         return work_.objective != Objective::makespan && !Score::is_less(bound_.value, best_.score.value);
     }
 
+    /// Where little tardiness is left, small differences decide, and a hot search would not see them.
+    [[nodiscard]] double breeding_heat(std::size_t index, bool breaks_ties) const {
+        double heat = kBreedingHeat;
+        if (work_.objective == Objective::tardiness && !breaks_ties)
+            heat = std::clamp(
+                kHeatOfRoot * std::sqrt(best_.score.value * Scorer(work_).per_weight() / work_.mean_length),
+                kBreedingHeat / 8, kBreedingHeat);
+        return heat * std::pow(kBreedingHeatRatio, static_cast<double>(index) - 2);
+    }
+
     [[nodiscard]] Search search_at(std::size_t index) const {
         const bool polishes = index == 0 && has_ties_to_break_ && work_.objective != Objective::makespan;
         const bool breaks_ties = polishes || is_value_proved();
         if (index < fitters_ && !breaks_ties) return {Method::fit, false, 0, fitted_};
         if (elite_ && !polishes)
-            return {Method::breed, breaks_ties, kBreedingHeat * (index % 2 == 0 ? 0.6 : 1.2), {{}, best_}};
+            return {Method::breed, breaks_ties, breeding_heat(index, breaks_ties), {{}, best_}};
         const double rung =
             static_cast<double>(index) - 0.5 * static_cast<double>(fitters_ + kSearchesFromBest - 1);
         return {Method::anneal, breaks_ties, heat_ * std::pow(kHeatRatio, rung), {{}, best_}};

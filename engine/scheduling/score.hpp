@@ -50,6 +50,7 @@ public:
     [[nodiscard]] Score operator()(std::span<const Time> ends, std::span<const WayId> ways) const;
     /// A job's part of the guide, apart from the makespan's.
     [[nodiscard]] double pressure(ShopIndex job, Time finish) const;
+    [[nodiscard]] double per_weight() const { return per_weight_; }
     [[nodiscard]] bool seeks_makespan() const { return makespan_weight_ >= 1; }
 
 private:
