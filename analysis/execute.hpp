@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/campaign/assignment.hpp"
-#include "analysis/questions/requests.hpp"
+#include "analysis/prepare.hpp"
 
 namespace tokenrace::core {
 

@@ -2,9 +2,9 @@
 
 #include "analysis/campaign/helpers.hpp"
 #include "analysis/measure/measure.hpp"
+#include "analysis/prepare.hpp"
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"
-#include "analysis/questions/requests.hpp"
 #include "analysis/questions/risk.hpp"
 #include "analysis/questions/shop_inspection.hpp"
 #include "analysis/questions/shop_plan.hpp"

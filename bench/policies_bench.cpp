@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "analysis/prepare.hpp"
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/requests.hpp"
 #include "analysis/statistics/estimates.hpp"

@@ -2,7 +2,7 @@
 
 #include "analysis/campaign/helpers.hpp"
 #include "analysis/execute.hpp"
-#include "analysis/questions/requests.hpp"
+#include "analysis/prepare.hpp"
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
 #include "cli/control.hpp"

@@ -1,8 +1,8 @@
-// From a request, as the command line, a study or another rank gives it, to the typed questions.
+// The plant that a request is about.
 #pragma once
 
-#include "analysis/questions/experiment.hpp"
-#include "io/results/answer.hpp"
+#include "io/options/request.hpp"
+#include "io/plant/problem.hpp"
 
 namespace tokenrace::core {
 
@@ -11,9 +11,5 @@ namespace tokenrace::core {
 
 /// That plant under the scenario of a request that has a controller, in the form that the controller takes.
 [[nodiscard]] Problem simulated_problem(const Request& request, Session& session);
-
-/// Asks the question of `request`. Its `finish` describes the typed result, and writes the files that come
-/// from it. Throws InputError and NoAnswer. `request` and `session` must outlive the experiment.
-[[nodiscard]] Experiment<Answer> prepare(const Request& request, Session& session);
 
 }  // namespace tokenrace::core

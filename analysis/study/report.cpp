@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/prepare.hpp"
 #include "analysis/questions/requests.hpp"
 #include "analysis/study/study_answer.hpp"
 #include "analysis/study/study_plots.hpp"

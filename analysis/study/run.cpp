@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "analysis/campaign/campaign.hpp"
-#include "analysis/questions/requests.hpp"
+#include "analysis/prepare.hpp"
 #include "analysis/study/outputs.hpp"
 #include "analysis/study/report.hpp"
 #include "analysis/study/show_check.hpp"

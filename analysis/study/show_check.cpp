@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "analysis/questions/requests.hpp"
+#include "analysis/prepare.hpp"
 #include "analysis/study/shown.hpp"
 #include "engine/support/interrupt.hpp"
 #include "io/text/strings.hpp"

@@ -138,7 +138,7 @@ bool has_timeouts(const Net& net) {
                                [&](TransitionId t) { return is_constant(net, t) && net.delay(t) > 0; });
 }
 
-OptimalPolicy concluded(OptimalPolicy policy, bool is_faithful) {
+OptimalPolicy checked_policy(OptimalPolicy policy, bool is_faithful) {
     if (policy.goal_probability == 0) throw NoChance();
     policy.goal_is_certain =
         policy.goal_probability == 1 && policy.chance_of_leaving == 0 && (policy.step == 0 || is_faithful);
@@ -151,7 +151,8 @@ std::optional<OptimalPolicy> solve_on_regions(const Net& net, const OptimalOptio
     const std::optional<OptimalPolicy> policy = regions.run();
     if (!policy) return std::nullopt;
     const auto is_on_grid = [&](Time end) { return policy->step == 0 || end % policy->step == 0; };
-    return concluded(*policy, std::ranges::all_of(ends_of_laws(net), is_on_grid) || regions.is_harmless());
+    return checked_policy(*policy,
+                          std::ranges::all_of(ends_of_laws(net), is_on_grid) || regions.is_harmless());
 }
 
 }  // namespace
@@ -178,7 +179,7 @@ OptimalPolicy solve_optimal(const Net& net, const OptimalOptions& options) {
     if (!is_faithful && !regions_first && (claims_much || !ends_of_laws(net).empty())) {
         if (std::optional<OptimalPolicy> better = solve_on_regions(net, options, floor)) return *better;
     }
-    return concluded(*policy, is_faithful);
+    return checked_policy(*policy, is_faithful);
 }
 
 }  // namespace tokenrace::core

@@ -6,7 +6,7 @@
 namespace tokenrace::core::scheduling {
 namespace {
 
-constexpr std::uint32_t kMostModes = 32;
+constexpr std::uint32_t kMostWaysOfStep = 32;
 
 using sequencing::OperationId;
 using sequencing::Operations;
@@ -27,7 +27,7 @@ std::unique_ptr<JobShopSearch> JobShopSearch::make(const Workload& work, const S
             modes += way.demands.empty() ? 1 : way.demands[0].count;
             total += static_cast<double>(way.work + way.setup + work.steps[id].release);
         }
-        if (modes > kMostModes) return nullptr;
+        if (modes > kMostWaysOfStep) return nullptr;
     }
     for (const UnitState& unit : work.units) total += static_cast<double>(unit.free);
     return total < static_cast<double>(kNever / 2) ? std::make_unique<JobShopSearch>(work, start) : nullptr;

@@ -11,7 +11,7 @@ LAYERS = ["engine", "sim", "io", "analysis", "cli", "python"]
 
 def part_of(file: Path) -> str:
     """A layer's folder with all that is under it, or a header and its source that lie in the layer itself."""
-    return "/".join(file.with_suffix("").parts[:2])
+    return "/".join(file.with_suffix(".*").parts[:2])
 
 
 def main() -> int:
