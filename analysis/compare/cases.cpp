@@ -23,6 +23,17 @@ std::vector<std::string_view> items_of_case(std::string_view text) {
     return items;
 }
 
+void set_in_case(std::string_view name, const std::string& value, Request& request) {
+    try {
+        request.set("set", fmt::format("{}={}", name, value));
+    } catch (const InputError&) {
+        throw InputError(fmt::format(
+            "'{}' is not an option, so it needs a number, and '{}' is none. For any other change, "
+            "edit a copy of the model and simulate that",
+            name, value));
+    }
+}
+
 /// A name is a parameter of the model if it has one of that name, and else an option. Two dashes make it an
 /// option.
 void apply_case_item(std::string_view item, const Parameters& parameters, Request& request) {
@@ -37,7 +48,7 @@ void apply_case_item(std::string_view item, const Parameters& parameters, Reques
     if (equals == std::string_view::npos && (option == nullptr || !option->value_name.empty()))
         throw InputError(fmt::format("'{}' must be NAME=VALUE, such as controller=edd or saw.count=2", item));
     if (!has_dashes && (option == nullptr || parameters.contains(std::string(name))))
-        return void(request.set("set", fmt::format("{}={}", name, value)));
+        return set_in_case(name, value, request);
     refuse_if(option != nullptr &&
                   (option->kind == OptionSpec::Kind::incidental || std::ranges::count(kShared, name) > 0),
               name, "is the same for all cases, so give it outside --case");

@@ -210,6 +210,12 @@ void describe(const Problem& problem, const Settings& settings, const CaseCompar
     const ComparisonWriter writer(problem, result);
     answer.document.title = title_of(problem, "comparison");
     answer.document.add(writer.table());
+    if (problem.shop && result.cases.back().improvement) {
+        answer.document.say(fmt::format(
+            "Every improvement is run under {}, as the first case is, so the means can differ from those of "
+            "another controller. A shift more is eight hours after the end of each working day.",
+            first.simulation.controller.name));
+    }
     if (!first.objective)
         return answer.give_up(fmt::format("in case '{}': {}", first.label, first.simulation.error));
     answer.document.headline = writer.headline();
