@@ -51,8 +51,9 @@ conda-test: ## Build and run the tests with conda-forge's current compiler and l
 bench: ## Measure the simulator's speed
 	@packages/install.sh build
 	@$(configure) -DTOKENRACE_BENCH=ON
-	@$(compile) --target tokenrace_program bench_yardstick bench_speed
+	@$(compile) --target tokenrace_program bench_yardstick bench_speed bench_shop_speed
 	$(BUILD)/bench/bench_speed
+	$(BUILD)/bench/bench_shop_speed
 
 install: build ## Install the program, the library, the scenarios and the manual under PREFIX
 	@$(compile) --target installed

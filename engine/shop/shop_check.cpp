@@ -124,16 +124,25 @@ private:
             fail(fmt::format("is never repaired: its crew '{}' has a count of 0", crew.name));
     }
 
+    /// A table may well lead from a family that has no work this time, unless that looks like a slip.
+    void check_family(const std::string& family, const ShopResource& resource, bool is_source) {
+        if (families_.contains(family) || (!family.empty() && family == resource.family)) return;
+        const std::string hint = did_you_mean(family, {families_.begin(), families_.end()});
+        const std::string fault =
+            fmt::format("has a changeover for '{}', which is not the family of any operation", family);
+        if (!is_source || family.empty() ||
+            !if_misspelt(family, {families_.begin(), families_.end()}).empty())
+            fail(fault + "." + hint);
+        warn("family", about(fault + ", so it is never due"));
+    }
+
     void check_changeovers(const ShopResource& resource) {
         std::set<std::pair<std::string_view, std::string_view>> pairs;
         subject_.kind = Kind::changeover;
         for (const auto& [from, to, time] : resource.changeovers) {
             check_length(time, "the changeover");
-            for (const std::string& family : {from, to}) {
-                if (families_.contains(family) || (!family.empty() && family == resource.family)) continue;
-                fail(fmt::format("has a changeover for '{}', which is not the family of any operation.{}",
-                                 family, did_you_mean(family, {families_.begin(), families_.end()})));
-            }
+            check_family(to, resource, false);
+            check_family(from, resource, true);
             if (!pairs.emplace(from, to).second)
                 fail(fmt::format("has two changeovers from '{}' to '{}'", from, to));
             if (from == to && mean_of(time) > 0) {

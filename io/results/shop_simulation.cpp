@@ -39,10 +39,11 @@ std::string shop_headline(const Shop& shop, const Simulation& result, const Simu
         });
     };
     if (const auto dated = count(0); dated > 0) {
-        text += fmt::format(" Of {} with a due date, {} probably late, and {} more at risk (10% or more).",
-                            count_text(dated, "order"),
-                            count(0.5) == 1 ? "1 is" : fmt::format("{} are", count(0.5)),
-                            count(0.1) - count(0.5));
+        const auto some = [](std::ptrdiff_t number) {
+            return number == 0 ? "none is" : fmt::format("{} {}", number, number == 1 ? "is" : "are");
+        };
+        text += fmt::format(" Of {} with a due date, {} probably late, and {} at a risk of 10% to 50%.",
+                            count_text(dated, "order"), some(count(0.5)), some(count(0.1) - count(0.5)));
     }
     if (result.objective && result.objective->name != Objective::makespan) {
         const auto [noun, value] = objective_words(shop, *result.objective);

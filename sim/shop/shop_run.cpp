@@ -9,7 +9,6 @@
 namespace tokenrace::core {
 namespace {
 
-constexpr std::uint32_t kLongQueue = 64;
 constexpr std::uint64_t kFiringsBetweenChecks = 4093;  // a prime, so out of step with any cycle of events
 
 ObjectiveSum objective_sum_of(const ShopRun& run) {
@@ -175,7 +174,6 @@ void ShopRun::release_plain(ShopIndex job) {
     unit.turn_to(UnitUse::work, now);
     state_.timers.set(machine, std::min(unit.clock.due, part.clock.due));
     if (watches_) policy_->note_waiting(*this, plain.step, -1);
-    if (state_.queues[machine].ways > kLongQueue) prefetch_queue(machine);
 }
 
 [[gnu::always_inline]] inline void ShopRun::finish_plain(ShopIndex machine) {
@@ -224,34 +222,6 @@ void ShopRun::release_plain(ShopIndex job) {
     state_.timers.set(machine, due);
 }
 
-/// What has waited in a long queue is no longer in the cache when its turn comes. A way leads to its step,
-/// and that to its part, so each of the next three ways is brought one link nearer.
-void ShopRun::prefetch_queue(ShopIndex queue) const {
-    std::array<ShopIndex, 3> next{};
-    std::size_t found = 0;
-    find_waiting(queue, [&](ShopIndex way) {
-        next[found++] = way;
-        return found == next.size();
-    });
-    const auto step_and_job = [&](ShopIndex way) {
-        return is_plain_ ? std::pair(plant_->plain_ways[way].step, plant_->plain_ways[way].job)
-                         : std::pair(shop_->ways[way].step, shop_->ways[way].job);
-    };
-    __builtin_prefetch(is_plain_ ? static_cast<const void*>(&plant_->plain_ways[next[2]])
-                                 : &shop_->ways[next[2]]);
-    const auto [step, job] = step_and_job(next[1]);
-    __builtin_prefetch(&state_.steps[step]);
-    __builtin_prefetch(&state_.jobs[job]);
-    __builtin_prefetch(&state_.starts[next[1]]);
-    if (!is_plain_) {
-        __builtin_prefetch(&shop_->steps[step]);
-        __builtin_prefetch(&plant_->setups[next[1]]);
-    }
-    const ShopPart& part = state_.parts[state_.steps[step_and_job(next[0]).first].first];
-    __builtin_prefetch(&part.clock);
-    __builtin_prefetch(&part.entered);
-}
-
 void ShopRun::hold(ShopIndex queue, Time until) {
     plant_->awake.clear(state_.bits.data(), queue);
     Time& alarm = state_.queues[queue].alarm;
@@ -277,7 +247,6 @@ void ShopRun::follow(ShopIndex queue, ShopPick pick) {
     assert(can_start(pick.way));
     if (is_plain_) return start_plain(pick.way, shop_->ways[pick.way].queue);
     start_way(pick.way, part_for(pick.way));
-    if (state_.queues[queue].ways > kLongQueue) prefetch_queue(queue);
     if (state_.are_crews_due) serve_crews();
 }
 

@@ -173,7 +173,6 @@ private:
     void finish_plain(ShopIndex machine);
     void toggle_plain(ShopIndex machine);
     void release_plain(ShopIndex job);
-    void prefetch_queue(ShopIndex queue) const;
     void hold(ShopIndex queue, Time until);
     void wake_held();
     void check_limits();

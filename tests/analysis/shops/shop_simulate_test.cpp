@@ -163,6 +163,7 @@ TEST_CASE("a fault in a shop is given with its file and line") {
     const auto [lines, message] = GENERATE(table<std::string, std::string>({
         {"shifts.never = []\njobs.j = 'o'", "shop.toml:4: shift 'never' is never on"},
         {"jobs.j = 'o'\nsetups.m.steel.brass = 4", "shop.toml:5: resource 'm' has a changeover for 'brass'"},
+        {"jobs.j = 'o'\nsetups.m.steal.steel = 4", "shop.toml:5: resource 'm' has a changeover for 'steal'"},
         {"jobs.j = { route = 'o', done = 2 }",
          "shop.toml:4: job 'j' has 2 operations done, and its route has 1"},
         {"jobs.j = { route = 'o', due = 2027-01-07 }",
