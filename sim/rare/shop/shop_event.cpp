@@ -4,29 +4,36 @@
 #include "sim/rare/guides/condition.hpp"
 #include "sim/rare/guides/forecast.hpp"
 #include "sim/rare/shop/shop_particle.hpp"
-#include "sim/stream.hpp"
 
 namespace tokenrace::core {
 namespace {
 
-/// Reading the slack costs as much as the work that is left, so a large shop's is read at only some of its
-/// routine steps.
+/// Reading the slack costs as much as the work that is left, so a large shop's is read at the guide's pace,
+/// and after failures and repairs only where those are few.
 class SparingGuide final : public Guide {
 public:
-    SparingGuide(SharedGuide guide, std::uint64_t stride)
-        : Guide(guide->name(), guide->levels()), guide_(std::move(guide)), stride_(stride) {}
+    SparingGuide(SharedGuide guide, const CompiledShop& shop)
+        : Guide(guide->name(), guide->levels()), guide_(std::move(guide)) {
+        double failures = 0;
+        for (const ShopResource& resource : shop.shop().resources)
+            failures +=
+                resource.reliability.uptime ? resource.count / mean_of(*resource.reliability.uptime) : 0;
+        is_small_ = shop.ways.size() <= 16;
+        reads_failures_ = failures * shop.scale.units(guide_->pace()) < 0.5;
+    }
 
     [[nodiscard]] int slices() const override { return guide_->slices(); }
     [[nodiscard]] Reading read(Particle& particle) const override {
         auto& shop = static_cast<ShopParticle&>(particle);
-        if (shop.was_routine() && mix_bits(shop.run().state().firings) % stride_ != 0)
-            return {kUnknown, guide_->pace()};
-        return guide_->read(particle);
+        const Time pace = guide_->pace(), now = shop.run().now();
+        if (is_small_) return guide_->read(particle);
+        const bool is_due = !shop.has_fired() || (reads_failures_ && !shop.was_routine());
+        return {is_due ? guide_->read(particle).level : kUnknown, pace - now % pace};
     }
 
 private:
     SharedGuide guide_;
-    std::uint64_t stride_;
+    bool is_small_, reads_failures_;
 };
 
 /// What a comparison lacks; 0 where it holds.
@@ -140,13 +147,14 @@ SharedGuide given_guide(const RareEvent& event, const Expression& importance, in
         layers);
 }
 
-void add_deadline_guides(RareEvent& event, const std::shared_ptr<const ShopSlack>& slack, std::size_t ways) {
+void add_deadline_guides(RareEvent& event, const std::shared_ptr<const ShopSlack>& slack,
+                         const std::shared_ptr<const CompiledShop>& shop) {
     const Forecast forecast = [slack](Particle& particle) {
         thread_local std::vector<double> paths;
         return slack->time_to_go(static_cast<ShopParticle&>(particle).run(), paths);
     };
-    const auto sparing = [ways](const GuideMaker& make) {
-        return [=](std::uint64_t seed) { return std::make_shared<SparingGuide>(make(seed), 1 + ways / 16); };
+    const auto sparing = [shop](const GuideMaker& make) {
+        return [=](std::uint64_t seed) { return std::make_shared<SparingGuide>(make(seed), *shop); };
     };
     const auto by_slack = [&](int fineness) {
         return sparing([=](std::uint64_t seed) {
@@ -170,7 +178,7 @@ RareEvent shop_event(const std::shared_ptr<const ShopPlant>& plant, const ShopPo
         event.particles = [=] {
             return std::make_unique<ShopEndParticle>(ShopRun(plant, policies(), options), slack);
         };
-        add_deadline_guides(event, slack, plant->compiled->ways.size());
+        add_deadline_guides(event, slack, plant->compiled);
         return event;
     }
     if (const auto unit = plant->compiled->shop().unit; unit && !plant->compiled->shop().shifts.empty())

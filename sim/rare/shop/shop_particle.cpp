@@ -33,7 +33,7 @@ void ShopParticle::start(std::uint64_t seed, std::uint64_t number) {
     start_run(seed, number);
     finish_instant();
     last_source_ = kNoLuckSource;
-    was_repair_ = was_routine_ = false;
+    has_fired_ = was_repair_ = was_routine_ = false;
 }
 
 // The run does not say what its event was, and an observer would take it off its short path. But the instant
@@ -41,8 +41,9 @@ void ShopParticle::start(std::uint64_t seed, std::uint64_t number) {
 bool ShopParticle::step(Time until) {
     ShopRun& shop_run = run();
     last_source_ = kNoLuckSource;
-    was_repair_ = was_routine_ = false;
+    has_fired_ = was_repair_ = was_routine_ = false;
     if (!shop_run.step(until)) return false;
+    has_fired_ = true;
     const ShopState& state = shop_run.state();
     const CompiledShop& shop = shop_run.shop();
     for (ShopIndex u = 0; u < state.units.size(); ++u) {

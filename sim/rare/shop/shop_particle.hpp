@@ -24,6 +24,8 @@ public:
     [[nodiscard]] std::uint64_t last_event() override;
     [[nodiscard]] std::string describe(std::uint64_t event) const override;
     [[nodiscard]] bool is_certain() override;
+    /// Whether the last step had an event.
+    [[nodiscard]] bool has_fired() const { return has_fired_; }
     /// Whether the last step brought no failure and no repair.
     [[nodiscard]] bool was_routine() const { return was_routine_; }
 
@@ -39,6 +41,7 @@ private:
     const ShopPlant* plant_;              // the run keeps it alive
     LuckSource last_source_ = kNoLuckSource;
     ShopIndex last_index_ = 0;  // the unit, the way or the job
+    bool has_fired_ = false;
     bool was_repair_ = false;
     bool was_routine_ = false;
 };
