@@ -6,6 +6,7 @@
 #include "io/output/shop_clock.hpp"
 #include "io/results/phrases.hpp"
 #include "io/results/shop_phrases.hpp"
+#include "io/shop_pages/schedule.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -167,7 +168,7 @@ void describe_dispatch(const Shop& shop, const ShopTrace& nominal, Answer& answe
             const std::string& name = shop.operations[operation->operation].name;
             if (entries.size() < kMostDispatchedShown) {
                 table.rows.push_back(
-                    {unit, job, name,
+                    {unit, job, operation_text(shop.operations[operation->operation]),
                      operation->was_under_way ? "under way" : clock.instant_text(operation->start),
                      operation->is_finished ? clock.end_text(operation->end) : "later"});
             }

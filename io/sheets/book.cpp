@@ -36,13 +36,23 @@ void check_named_columns(const std::vector<SheetTable>& tables, const std::vecto
     for (const NamedColumn& wish : named) {
         std::vector<std::string> headers;
         bool is_found = wish.header.empty();
+        const SheetTable* unfit = nullptr;
         for (const SheetTable& table : tables) {
             for (const Heading& heading : table.headings()) {
-                is_found = is_found || is_column_named(heading, wish);
+                if (is_column_named(heading, wish)) {
+                    is_found =
+                        is_found || table.kind() == SheetKind::unknown || has_field(table.kind(), wish.field);
+                    unfit = &table;
+                }
                 if (!heading.text.empty()) headers.push_back(shortened(heading.text));
             }
         }
         if (is_found) continue;
+        if (unfit != nullptr) {
+            throw InputError(unfit->at_header(
+                fmt::format("--column names '{}', but this table lists {}, which have no field '{}'",
+                            shortened(wish.header), kind_name(unfit->kind()), field_name(wish.field))));
+        }
         tables.front().sheet().fail(
             0, fmt::format("--column names the header '{}', which no table has.{}", shortened(wish.header),
                            did_you_mean(wish.header, headers)));
@@ -178,7 +188,9 @@ void Book::find_start(const SheetOptions& options) {
                 0, "--start needs the unit of the times. Put it in their header, or give --unit");
     }
     for (const SheetKind kind : {SheetKind::operations, SheetKind::orders}) {
+        std::string_view above;
         for (const BookRow& row : options.start.empty() ? rows(kind) : std::vector<BookRow>()) {
+            if (std::exchange(above, row.text(Field::release)) == row.text(Field::release)) continue;
             const std::optional<SheetInstant> release = row.instant(Field::release);
             if (!release || !release->is_date) continue;
             const auto midnight =

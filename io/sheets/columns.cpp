@@ -193,6 +193,8 @@ void settle_columns(std::vector<SheetTable>& tables, std::vector<std::string>& w
                         (table.has(Field::next) || table.has(Field::last_done)) &&
                             (table.heading(Field::remaining).seconds > 0 ||
                              !is_listed("remaining left", table.heading(Field::remaining).key)));
+        if (table.kind() == SheetKind::orders)
+            drop_unless(table, Field::pieces_done, table.has(Field::next) || table.has(Field::last_done));
         // A product family need not share a set-up.
         if (table.has(Field::family))
             drop_unless(table, Field::family,
@@ -266,7 +268,14 @@ TableReading reading_of(const SheetTable& table, const SheetConventions& convent
 void warn_of_unread_columns(const SheetTable& table, std::vector<std::string>& warnings) {
     constexpr std::size_t kMostNamed = 30;
     std::vector<std::string> headers, weighty;
+    std::vector<std::string_view> fields;
+    for (const Field field :
+         {Field::quantity, Field::setup, Field::release, Field::due, Field::weight, Field::status,
+          Field::next, Field::count, Field::mtbf, Field::mttr, Field::shifts, Field::down_until}) {
+        if (has_field(table.kind(), field) && !table.has(field)) fields.push_back(field_name(field));
+    }
     std::string advice = "--column FIELD=HEADER reads one";
+    if (!fields.empty()) advice += fmt::format(", with a FIELD such as {}", fmt::join(fields, ", "));
     for (const std::size_t column : unread_columns(table)) {
         const Heading& heading = table.headings()[column];
         headers.push_back(heading.text);

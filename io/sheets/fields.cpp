@@ -116,7 +116,8 @@ constexpr auto kFieldKeys = std::to_array<FieldKeys>({
      "lieferdatum termin falligkeit eckende datedelivraison echeance fechadeentrega fechaentrega"},
     {Field::due, kInOrders, "finishdate enddate endingdate endtermin"},
     {Field::weight, kInSteps | kInOrders, "weight priorityweight tardinessweight importance"},
-    {Field::priority, kInSteps | kInOrders, "priority prio prioritylevel urgency prioritat"},
+    {Field::priority, kInSteps | kInOrders,
+     "priority prio prioritylevel urgency prioritat rush rushorder urgent expedite"},
     {Field::status, kInSteps, "operationstatus opstatus operstatus stepstatus routingstatus"},
     {Field::status, kInSteps | kInOrders | kInMachines,
      "status state orderstatus jobstatus wostatus machinestatus currentstatus systemstatus statut estado"},
@@ -124,7 +125,7 @@ constexpr auto kFieldKeys = std::to_array<FieldKeys>({
      "done complete completed finished opcomplete iscomplete isdone erledigt"},
     {Field::remaining, kInSteps | kInOrders,
      "remaining remainingtime timeremaining timeleft left remainingwork workleft remainingduration restzeit"},
-    {Field::pieces_done, kInSteps,
+    {Field::pieces_done, kInSteps | kInOrders,
      "piecesdone qtydone quantitydone doneqty qtycompleted completedqty qtycomplete quantitycompleted "
      "completedquantity confirmedqty confirmedyield postedoutputquantity gutmenge"},
     {Field::next, kInOrders,
@@ -140,8 +141,9 @@ constexpr auto kFieldKeys = std::to_array<FieldKeys>({
      "quantity qty numberofunits parallelmachines machinesavailable machineqty headcount anzahl nombre "
      "cantidad"},
     {Field::mtbf, kInSteps | kInMachines,
-     "mtbf mttf meantimebetweenfailures meantimebetweenfailure meantimetofailure"},
-    {Field::mttr, kInSteps | kInMachines, "mttr meantimetorepair repairtime repair"},
+     "mtbf mttf meantimebetweenfailures meantimebetweenfailure meantimetofailure meantimebetweenbreakdowns "
+     "timebetweenfailures timebetweenbreakdowns betweenfailures betweenbreakdowns"},
+    {Field::mttr, kInSteps | kInMachines, "mttr meantimetorepair repairtime repair timetorepair torepair"},
     {Field::shifts, kInSteps | kInMachines,
      "shifts shiftsperday numberofshifts noofshifts numshifts shiftcount schichten"},
     {Field::shifts, kInMachines | kInShifts, "shift shiftpattern shiftmodel calendar shopcalendar schicht"},
@@ -150,7 +152,8 @@ constexpr auto kFieldKeys = std::to_array<FieldKeys>({
      "hoursperday perday availableperday capacityperday workingperday daily dailycapacity dailyavailable"},
     {Field::buffer, kInSteps | kInMachines, "buffer buffersize buffercapacity bufferplaces puffer"},
     {Field::crew, kInMachines, "repaircrew repairedby maintenancecrew"},
-    {Field::down_until, kInMachines, "downuntil availablefrom backat backon unavailableuntil"},
+    {Field::down_until, kInMachines,
+     "downuntil availablefrom backat backon unavailableuntil backinservice returntoservice expectedback"},
     {Field::days, kInShifts | kInMachines,
      "days day weekdays weekday dayofweek daysofweek workingdays workdays wochentag"},
     {Field::from, kInSetups,
@@ -171,9 +174,10 @@ constexpr auto kFieldKeys = std::to_array<FieldKeys>({
 
 constexpr std::array<std::string_view, 12> kKeySuffixes{
     "", "id", "ids", "no", "nr", "number", "num", "code", "nummer", "ref", "name", "description"};
-constexpr std::array<std::string_view, 17> kKeyPrefixes{
-    "",    "planned", "plan",   "standard", "std",      "estimated", "est",     "expected", "average",
-    "avg", "mean",    "target", "required", "assigned", "base",      "nominal", "scheduled"};
+constexpr std::array<std::string_view, 21> kKeyPrefixes{
+    "",         "planned", "plan",      "standard", "std",       "estimated", "est",
+    "expected", "average", "avg",       "mean",     "target",    "required",  "assigned",
+    "base",     "nominal", "scheduled", "req",      "requested", "promised",  "customer"};
 
 bool takes_unit(Field field) {
     return is_time_field(field) || field == Field::release || field == Field::due || field == Field::hours;

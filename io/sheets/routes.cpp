@@ -190,7 +190,7 @@ std::optional<double> RouteBuilder::work_left(const Option& option, const ShopJo
     return mean_work(operation, job) * std::max(0.0, 1 - *made / job.pieces);
 }
 
-void RouteBuilder::mark_progress(std::vector<Step>& steps, const BookRow& order) const {
+void RouteBuilder::mark_progress(std::vector<Step>& steps, const BookRow& order, const ShopJob& job) const {
     const Field field = is_blank_value(order.text(Field::next)) ? Field::last_done : Field::next;
     const std::string_view wanted = order.text(field);
     auto open = steps.begin();
@@ -215,9 +215,20 @@ void RouteBuilder::mark_progress(std::vector<Step>& steps, const BookRow& order)
     for (Step& step : std::span(steps.begin(), open)) {
         for (Branch& branch : step) branch.options.front().progress = Progress::done;
     }
-    const std::optional<double> left = order.length(Field::remaining);
-    if (!left || open == steps.end()) return;
+    if (open == steps.end()) return;
     Option& option = open->front().options.front();
+    std::optional<double> left = order.length(Field::remaining);
+    if (const double made = order.number(Field::pieces_done).value_or(0); !left && made > 0) {
+        if (job.executions != 1)
+            order.fail(
+                Field::pieces_done,
+                ", but the pieces move on alone, so nothing says where each is. Give --column pieces_done=");
+        book_.warn("made", order,
+                   "the pieces done are read as those of the first open step. If they are finished goods, "
+                   "give --column pieces_done=");
+        left = mean_work(shop_.operations[option.operation], job) * std::max(0.0, 1 - made / job.pieces);
+    }
+    if (!left) return;
     if (open->front().options.size() > 1)
         book_.warn("which", order,
                    "the step under way has several machines, and is taken to be on the first");
@@ -360,7 +371,7 @@ bool RouteBuilder::build(ShopJob& job, const std::vector<BookRow>& rows, const B
     for (std::size_t index = first_operation; index < shop_.operations.size(); ++index) {
         if (shop_.operations[index].family.empty()) shop_.operations[index].family = family;
     }
-    if (order != nullptr) mark_progress(steps, *order);
+    if (order != nullptr) mark_progress(steps, *order, job);
     Route route{Route::Kind::sequence, 0, take_done(steps, job)};
     job.done = static_cast<Tokens>(route.parts.size());
     find_work_under_way(steps, job);

@@ -45,7 +45,7 @@ private:
     [[nodiscard]] ShopOperation operation_in(const BookRow& row, const ShopJob& job, Progress progress);
     void add_options(Branch& branch, const BookRow& row, const ShopJob& job, Progress progress);
     [[nodiscard]] std::optional<double> work_left(const Option& option, const ShopJob& job) const;
-    void mark_progress(std::vector<Step>& steps, const BookRow& order) const;
+    void mark_progress(std::vector<Step>& steps, const BookRow& order, const ShopJob& job) const;
     [[nodiscard]] std::vector<Route> take_done(std::vector<Step>& steps, const ShopJob& job);
     void find_work_under_way(std::vector<Step>& steps, ShopJob& job);
     [[nodiscard]] Route route_of(const Step& step);

@@ -66,6 +66,8 @@ std::optional<bool> truth_of(std::string_view text) {
 std::optional<double> weight_of_priority(std::string_view text) {
     const StatusWords says(text);
     if (says("not")) return std::nullopt;
+    if (const std::string word = name_key(text); is_listed("y yes x true n no false", word))
+        return truth_of(word) == true ? 4 : 1;  // under "Rush?"
     if (says("urgent rush critical hot expedite")) return 4;
     if (says("high")) return 2;
     if (says("normal medium standard")) return 1;

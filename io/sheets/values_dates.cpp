@@ -32,7 +32,10 @@ struct DateEvidence {
 DateEvidence date_evidence(const SheetTable& table, Field field) {
     constexpr double kSerialOf2000 = 36'526, kSerialOf2100 = 73'051;
     DateEvidence seen;
+    std::string_view above;  // the rows of an order repeat its dates
     for (const std::size_t row : table.rows()) {
+        const std::string_view text = table.sheet().cell(row, table.column(field)).text;
+        if (std::exchange(above, text) == text) continue;
         if (const std::optional<TypedDate> date = date_in_cell(table, row, field)) {
             ++seen.dates;
             seen.dotted += date->has_dots ? 1 : 0;

@@ -76,7 +76,7 @@ void add_order_row(OutputTable& table, const Shop& shop, ShopIndex job, const st
     const ShopJob& order = shop.jobs[job];
     std::vector<OutputCell>& row = table.rows.emplace_back(
         std::vector<OutputCell>{order.name, order.part, order.pieces * order.executions, order.weight,
-                                instant_cell(ShopClock(shop), order.due)});
+                                due_cell(ShopClock(shop), order.due)});
     row.insert(row.end(), own.begin(), own.end());
     row.resize(table.header.size());
 }

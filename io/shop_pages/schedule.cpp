@@ -91,6 +91,14 @@ OutputCell instant_cell(const ShopClock& clock, std::optional<double> time) {
     return date ? OutputCell(*date) : OutputCell(*time);
 }
 
+OutputCell due_cell(const ShopClock& clock, std::optional<double> due) {
+    OutputCell cell = instant_cell(clock, due);
+    if (auto* date = std::get_if<WallTime>(&cell);
+        date != nullptr && *date == std::chrono::floor<std::chrono::days>(*date))
+        *date -= std::chrono::seconds(1);
+    return cell;
+}
+
 Handouts dispatch_lists(std::string caption, const Shop& shop, const ShownSchedule& schedule) {
     constexpr std::size_t kMostListedOperations = 20'000;
     const ShopClock clock(shop);
@@ -142,11 +150,14 @@ OutputTable schedule_table(const Shop& shop, const ShownSchedule& schedule) {
     const bool has_parts = any_job([](const ShopJob& job) { return !job.part.empty(); });
     const bool has_lots = any_job([](const ShopJob& job) { return job.pieces != 1; });
     const bool has_dues = any_job([](const ShopJob& job) { return job.due.has_value(); });
+    const bool has_texts =
+        std::ranges::any_of(shop.operations, [](const ShopOperation& it) { return !it.description.empty(); });
     OutputTable table{"Schedule", {"start", "end", "job", "operation", "resources"}};
     if (has_setups) table.header.push_back(clock.with_unit("setup"));
     if (has_parts) table.header.emplace_back("part");
     if (has_lots) table.header.emplace_back("pieces");
     if (has_dues) table.header.emplace_back("due");
+    if (has_texts) table.header.emplace_back("description");
     for (const ShownSchedule::Operation& work : schedule.operations) {
         const ShopJob& job = shop.jobs[work.job];
         std::vector<OutputCell>& row = table.rows.emplace_back(
@@ -155,7 +166,8 @@ OutputTable schedule_table(const Shop& shop, const ShownSchedule& schedule) {
         if (has_setups) row.emplace_back(work.setup);
         if (has_parts) row.emplace_back(job.part);
         if (has_lots) row.emplace_back(job.pieces);
-        if (has_dues) row.push_back(instant_cell(clock, job.due));
+        if (has_dues) row.push_back(due_cell(clock, job.due));
+        if (has_texts) row.emplace_back(shop.operations[work.operation].description);
     }
     return table;
 }

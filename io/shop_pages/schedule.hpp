@@ -51,5 +51,7 @@ struct ShownSchedule {
 
 /// A date where the shop has a start, and else the number.
 [[nodiscard]] OutputCell instant_cell(const ShopClock& clock, std::optional<double> time);
+/// The same, but the end of a day is its last second, so that the date is the one that was promised.
+[[nodiscard]] OutputCell due_cell(const ShopClock& clock, std::optional<double> due);
 
 }  // namespace tokenrace::core

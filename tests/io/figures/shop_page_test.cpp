@@ -26,10 +26,10 @@ TEST_CASE("a shop's page and files tell a plan or a run in its dates") {
                    mentions(command == "plan" ? "late: =A (by 10 h)" : "1 of 1 order is at risk"));
         CHECK(read_file(folder.path("s.csv")) ==
               "start,end,job,operation,resources,setup (h),due\n"
-              "2027-01-04 06:00:00,2027-01-05 09:00:00,'=A,10,saw,1,2027-01-05 00:00:00\n"
-              "2027-01-05 09:00:00,2027-01-05 10:00:00,'=A,20,drill,0,2027-01-05 00:00:00\n");
+              "2027-01-04 06:00:00,2027-01-05 09:00:00,'=A,10,saw,1,2027-01-04 23:59:59\n"
+              "2027-01-05 09:00:00,2027-01-05 10:00:00,'=A,20,drill,0,2027-01-04 23:59:59\n");
         CHECK_THAT(read_file(folder.path("o.csv")),
-                   mentions("\n'=A,,1,1,2027-01-05 00:00:00,2027-01-05 10:00:00,"));
+                   mentions("\n'=A,,1,1,2027-01-04 23:59:59,2027-01-05 10:00:00,"));
         std::string saw;
         for (const Block& block : page.blocks) {
             const auto* chart = std::get_if<Chart>(&block);

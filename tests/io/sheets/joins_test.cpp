@@ -117,6 +117,11 @@ TEST_CASE("an order's row may name the step that it has reached") {
     CHECK(at("Last op done", "0").shop.jobs.at(0).done == 0);
     CHECK(at("Last op done", "Lathe").shop.jobs.at(0).done == 2);
     CHECK(at("Next op,Left (h)", "2,0.5").shop.jobs.at(0).remaining == 30);
+    CHECK(at("Next op,Qty Completed", "2,4").shop.jobs.at(0).remaining == 24);
+    CHECK(at("Rush?", "Y").shop.jobs.at(0).weight == 4);
+    CHECK(at("Req. Ship Date", "2027-01-04").shop.jobs.at(0).due == 1440);
+    CHECK_THROWS_WITH(SheetShop({{"o.csv", "Order,Part,Wear\nA,gear,3"}, kGearRouting}, {{{"mtbf", "Wear"}}}),
+                      mentions("orders, which have no field 'mtbf'"));
     CHECK_FALSE(at("Next op,Remaining", "2,4").shop.jobs.at(0).remaining);
     CHECK_THAT(at("Next op", "2").warnings(), mentions("Give the present time with --start"));
     CHECK_THROWS_WITH(at("Next op", "3"),
