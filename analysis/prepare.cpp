@@ -2,6 +2,7 @@
 
 #include "analysis/compare/cases.hpp"
 #include "analysis/compare/comparison.hpp"
+#include "analysis/compare/measured.hpp"
 #include "analysis/measure/measure.hpp"
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/questions.hpp"

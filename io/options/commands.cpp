@@ -90,6 +90,7 @@ void bind_compare(OptionList& list, Settings& settings) {
                "For each resource, try a unit more, repairs twice as fast and a shift more, and rank what "
                "they gain"},
               settings.compare.improve);
+    bind_measures(list, settings.measure);
     bind_stopping(list, options);
     bind_run_limits(list, options);
     bind_controller(list, settings.controller, options);
