@@ -64,6 +64,11 @@ Experiment<Answer> prepare(const Request& request, Session& session) {
     if (command == "compare") {
         std::vector<Case> cases = cases_of(request, plant_of(request, settings.load, session), session);
         const Problem home(cases[0].plant, Scenario::nominal, {}, session.relay(), Problem::Form::shop);
+        if (const MeasureOptions measures = measures_to_compare(cases[0], settings.measure);
+            !measures.measures.empty())
+            return answering(
+                measured_comparison_experiment(home, std::move(cases), settings.compare.improve, measures),
+                home, request, settings);
         return answering(
             comparison_experiment(home, std::move(cases), settings.compare.improve, settings.simulation),
             home, request, settings);

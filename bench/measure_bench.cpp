@@ -33,10 +33,13 @@ void time_exact() {
 /// The same firings of Kanban, on the event path of `simulate` and under the gauge of every place and
 /// transition.
 void time_firing() {
-    constexpr double kTime = 1e6;
-    const auto net = std::make_shared<const Net>(plant_named("kanban", {{"N", 5}}).model());
-    const RunOptions options{
-        .max_firings = 1'000'000'000, .max_time = net->scale().ticks(kTime), .tuning = {.lanes = false}};
+    constexpr Tokens kParts = 200'000;
+    Model model = plant_named("kanban", {{"N", 5}}).model();
+    const PlaceId done = model.add_place("done");
+    model.transitions.back().outputs.push_back({done});
+    model.goal = {Goal::Kind::at_least, {{done, kParts}}};
+    const auto net = std::make_shared<const Net>(model);
+    const RunOptions options{.tuning = {.lanes = false}};
     const GaugedPlant gauged = gauged_net(net, {}, options, {});
     std::vector<Sample> readings(gauged.signals.size());
     double plain = HUGE_VAL;
@@ -49,7 +52,7 @@ void time_firing() {
         const Stopwatch second;
         const auto gauge = gauged.make(options.max_firings);
         gauge->start(options.seed, 0);
-        gauge->advance(options.max_time, readings);
+        gauge->advance(kNever / 2, readings);
         watched = std::min(watched, second.seconds() / static_cast<double>(gauge->run().result().firings));
     }
     fmt::print("A firing: {:.1f} ns in simulate, {:.1f} ns in measure, {:.2f} times as much; {} MB\n",

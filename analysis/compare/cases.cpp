@@ -37,8 +37,9 @@ void set_in_case(std::string_view name, const std::string& value, Request& reque
 /// A name is a parameter of the model if it has one of that name, and else an option. Two dashes make it an
 /// option.
 void apply_case_item(std::string_view item, const Parameters& parameters, Request& request) {
-    constexpr auto kShared = std::to_array<std::string_view>({"mean", "throughput", "reach", "time-to", "late", "measure", "at", "by", "before", "method", "importance", "case",     "improve", "runs",     "precision",
-                                                      "min-runs", "seed",    "objective"});
+    constexpr auto kShared = std::to_array<std::string_view>(
+        {"mean", "throughput", "reach", "time-to", "late", "measure", "at", "by", "before", "method",
+         "importance", "case", "improve", "runs", "precision", "min-runs", "seed", "objective"});
     const std::size_t equals = item.find('=');
     std::string_view name = trimmed(item.substr(0, equals));
     const std::string value(equals == std::string_view::npos ? "true" : trimmed(item.substr(equals + 1)));

@@ -8,16 +8,19 @@ namespace tokenrace::core {
 namespace {
 
 void rank_by_first_measure(MeasuredComparison& result) {
-    const auto first = std::ranges::find_if(result.cases, [](const MeasuredComparison::Entry& entry) { return entry.resource.has_value(); });
+    const auto first = std::ranges::find_if(
+        result.cases, [](const MeasuredComparison::Entry& entry) { return entry.resource.has_value(); });
     if (first == result.cases.end()) return;
     const Measured& measure = first->measurement.measures.front();
-    const bool more_is_better = measure.kind == Measure::Kind::throughput || measure.name.ends_with("throughput");
+    const bool more_is_better =
+        measure.kind == Measure::Kind::throughput || measure.name.ends_with("throughput");
     const auto loss = [&](const MeasuredComparison::Entry& entry) {
         const Interval change = entry.measurement.measures.front().difference.value_or(Interval{});
         if (!std::isfinite(change.value)) return Interval{HUGE_VAL, HUGE_VAL, HUGE_VAL};
         return more_is_better ? Interval{-change.value, -change.high, -change.low} : change;
     };
-    std::ranges::stable_sort(first, result.cases.end(), {}, [&](const auto& entry) { return loss(entry).value; });
+    std::ranges::stable_sort(first, result.cases.end(), {},
+                             [&](const auto& entry) { return loss(entry).value; });
     if (loss(*first).high < 0) result.bottleneck = first->resource;
 }
 
@@ -26,15 +29,17 @@ void rank_by_first_measure(MeasuredComparison& result) {
 MeasureOptions measures_to_compare(const Case& first, MeasureOptions asked) {
     const Shop* shop = first.plant.shop();
     if (asked.measures.empty() && shop != nullptr && std::ranges::all_of(shop->jobs, &ShopJob::is_endless)) {
-        for (const char* name : {"throughput", "flow_time", "wip"}) asked.measures.push_back({Measure::Kind::mean, name});
+        for (const char* name : {"throughput", "flow_time", "wip"})
+            asked.measures.push_back({Measure::Kind::mean, name});
     }
     const bool qualifies = asked.at || asked.by || asked.before || asked.method != MeasureMethod::automatic;
-    if (qualifies && asked.measures.empty()) throw InputError("--at, --by, --before and --method need a measure to compare, such as --mean");
+    if (qualifies && asked.measures.empty())
+        throw InputError("--at, --by, --before and --method need a measure to compare, such as --mean");
     return asked;
 }
 
-Experiment<MeasuredComparison> measured_comparison_experiment(const Problem& home, std::vector<Case> cases, bool improves,
-                                                              const MeasureOptions& options) {
+Experiment<MeasuredComparison> measured_comparison_experiment(const Problem& home, std::vector<Case> cases,
+                                                              bool improves, const MeasureOptions& options) {
     MeasuredComparison blank;
     for (const Case& one : cases) blank.cases.push_back({one.label});
     for (auto& [improvement, improved] : improves ? improvements_of(cases.front()) : Improvements{}) {
@@ -47,7 +52,10 @@ Experiment<MeasuredComparison> measured_comparison_experiment(const Problem& hom
         const Listener listener{[home, prefix = measured.empty() ? "" : origin](const std::string& warning) {
             if (std::ranges::count(home.warnings(), warning) == 0) home.warn(prefix + warning);
         }};
-        measured.push_back(blamed_on(origin, [&] { return measured_case(one.plant, one.controller, one.options.value_or(SimulationOptions{}), listener); }));
+        measured.push_back(blamed_on(origin, [&] {
+            return measured_case(one.plant, one.controller, one.options.value_or(SimulationOptions{}),
+                                 listener);
+        }));
         measured.back().origin = origin;
     }
     const SimulationOptions& shared = measured.front().options;
@@ -59,7 +67,8 @@ Experiment<MeasuredComparison> measured_comparison_experiment(const Problem& hom
                 MeasuredComparison result = blank;
                 result.options = options;
                 std::vector<Measurement> found = all(tallies);
-                for (std::size_t c = 0; c < found.size(); ++c) result.cases[c].measurement = std::move(found[c]);
+                for (std::size_t c = 0; c < found.size(); ++c)
+                    result.cases[c].measurement = std::move(found[c]);
                 rank_by_first_measure(result);
                 return result;
             },

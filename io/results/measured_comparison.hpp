@@ -18,6 +18,7 @@ struct MeasuredComparison {
     MeasureOptions options;
 };
 
-void describe(const Problem& problem, const Settings& settings, const MeasuredComparison& result, Answer& answer);
+void describe(const Problem& problem, const Settings& settings, const MeasuredComparison& result,
+              Answer& answer);
 
 }  // namespace tokenrace::core

@@ -33,6 +33,13 @@ columns = [
 ]
 """
 
+QUEUE = """
+places.q = 0
+transitions.arrive = { out = "q", rate = 0.8 }
+transitions.serve = { in = "q", delay = 1, servers = 1 }
+"""
+MEASURE = "measure queue.toml --mean #q --time-to #q==6 --precision 0.006 --json"
+
 
 def lasting(text: str) -> Any:
     result = json.loads(text)
@@ -116,6 +123,15 @@ class ClusterTest(unittest.TestCase):
         os.kill(children_of(process.pid)[-1], signal.SIGKILL)
         self.assertNotEqual(finished(process).returncode, 0)
         self.assert_checkpoint_is_usable()
+
+    def test_a_measure_that_is_killed_resumes_to_the_same_bits(self) -> None:
+        self.launcher.write("queue.toml", QUEUE)
+        words = f"{MEASURE} --checkpoint saved.json --checkpoint-every 0.02"
+        process = self.launcher.start(words, 1)
+        wait_until(lambda: (self.folder / "saved.json").exists() and self.saved_runs() > 0)
+        kill_with_children(process)
+        resumed = self.answer(words, 2 if MPIRUN else 1)
+        self.assertEqual(lasting(resumed), lasting(self.answer(MEASURE)))
 
     def test_the_recorded_command_line_repeats_a_result(self) -> None:
         result = lasting(self.answer("simulate spn1.toml --set mu7=0.5 --runs 50 --seed 9 --json"))

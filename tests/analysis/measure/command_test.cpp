@@ -66,15 +66,24 @@ TEST_CASE("the report marks the warm-up and draws each level") {
 }
 
 TEST_CASE("compare takes measures, and pairs their runs") {
-    const Json exact = call("compare", measured_path("kanban"), {{"throughput", "in"}, {"case", "N=1"}, {"case", "N=2"}}).json;
-    CHECK(exact["cases"][1]["difference"]["mean"].get<double>() == Approx(0.17387170618 - 0.092584634633).epsilon(1e-9));
-    const Json line = call("compare", measured_path("flow_line"), {{"case", "B=3"}, {"precision", "0.02"}}).json["cases"][1];
-    const auto interval = [](const Json& json) { return Interval{json["mean"], json["ci95"][0], json["ci95"][1]}; };
+    const Json exact =
+        call("compare", measured_path("kanban"), {{"throughput", "in"}, {"case", "N=1"}, {"case", "N=2"}})
+            .json;
+    CHECK(exact["cases"][1]["difference"]["mean"].get<double>() ==
+          Approx(0.17387170618 - 0.092584634633).epsilon(1e-9));
+    const Json line = call("compare", measured_path("flow_line"), {{"case", "B=3"}, {"precision", "0.02"}})
+                          .json["cases"][1];
+    const auto interval = [](const Json& json) {
+        return Interval{json["mean"], json["ci95"][0], json["ci95"][1]};
+    };
     check_near(interval(line["difference"]), 0.77671153251 - 0.67046615832);
     CHECK(interval(line["difference"]).half_width() < interval(line["objective"]).half_width());
-    const Json improved = call("compare", measured_path("flow_line"), {{"improve", "true"}, {"mean", "throughput"}, {"precision", "0.005"}}).json;
+    const Json improved = call("compare", measured_path("flow_line"),
+                               {{"improve", "true"}, {"mean", "throughput"}, {"precision", "0.005"}})
+                              .json;
     CHECK(improved["bottleneck"] == "m2");
-    CHECK_THROWS_WITH(call("compare", measured_path("kanban"), {{"throughput", "in"}, {"case", "at=3"}}), mentions("same for all cases"));
+    CHECK_THROWS_WITH(call("compare", measured_path("kanban"), {{"throughput", "in"}, {"case", "at=3"}}),
+                      mentions("same for all cases"));
 }
 
 TEST_CASE("a study shows measures, and arithmetic over them") {
