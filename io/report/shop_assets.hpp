@@ -15,7 +15,7 @@ th button { color: inherit; font-weight: inherit; text-align: left; text-decorat
 th button::after { content: "\a0\2195"; color: #888; }
 th[aria-sort=ascending] button::after { content: "\a0\2191"; color: #222; }
 th[aria-sort=descending] button::after { content: "\a0\2193"; color: #222; }
-.board .scroll > svg { min-width: 1000px; user-select: none; }
+.board .scroll > svg { min-width: 1040px; user-select: none; }
 .board .window { touch-action: pan-y; }
 .board .orders text, .board .route { pointer-events: none; }
 .board .orders rect { cursor: pointer; }
