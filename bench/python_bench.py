@@ -68,7 +68,8 @@ def time_steps(shop: tr.Plant, file: str) -> None:
         ratios.append(EPISODES / seconds / theirs["runs_per_second"])
     print(
         f"the environment makes {steps / seconds:.0f} decisions a second, {statistics.median(ratios):.1f} "
-        f"times SimPy {theirs['version']}'s; mean makespans {makespans / EPISODES:.0f} and {theirs['mean']:.0f}"
+        f"times SimPy {theirs['version']}'s; "
+        f"mean makespans {makespans / EPISODES:.0f} and {theirs['mean']:.0f}"
     )
 
 

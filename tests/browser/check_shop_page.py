@@ -122,7 +122,8 @@ def check_many_orders(program: str, browser: Chromium, folder: Path, pictures: P
     rows = [f"A{order},M{(order * 7 + step * 3) % 20},{10 + (order * step) % 50},2027-03-{2 + order % 5:02}"
             for order in range(500) for step in range(5)]
     (folder / "many.csv").write_text("\n".join(["order,machine,time (min),due", *rows]))
-    subprocess.run([program, "simulate", "many.csv", "--start", "2027-03-01", "--controller", "edd", "--runs", "2",
+    subprocess.run([program, "simulate", "many.csv", "--start", "2027-03-01", "--controller", "edd",
+                    "--runs", "2",
                     "--report", "many.html"], cwd=folder, check=True, capture_output=True)
     page = Page(browser, folder / "many.html", pictures)
     assert len(page.each(".sortable tbody tr")) == len(page.each(".orders > g")) == 500
