@@ -15,12 +15,12 @@ set_target_properties(python_core PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DI
 tokenrace_cold(python_core)
 
 file(GLOB package_files CONFIGURE_DEPENDS tokenrace/*.py tokenrace/*.pyi tokenrace/py.typed)
-add_custom_command(OUTPUT ${package}/questions.pyi DEPENDS python_core write_stubs.py ${package_files}
+add_custom_command(OUTPUT ${package}/questions.pyi DEPENDS python_core tools/write_stubs.py ${package_files}
     COMMAND ${CMAKE_COMMAND} -E copy ${package_files} ${package}
     COMMAND ${CMAKE_COMMAND} -E rm -f ${package}/scenarios
     COMMAND ${CMAKE_COMMAND} -E create_symlink ${PROJECT_SOURCE_DIR}/scenarios ${package}/scenarios
     COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}
-            ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/write_stubs.py)
+            ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/tools/write_stubs.py)
 add_custom_target(python_package ALL DEPENDS ${package}/questions.pyi)
 set(TOKENRACE_INTERPRETER ${Python_EXECUTABLE} PARENT_SCOPE)
 

@@ -239,12 +239,12 @@ TEST_CASE("the bounds of the iteration hold in every state, even when it stops e
     std::mt19937 random(3);
     int proved = 0;
     for (int trial = 0; trial < 40; ++trial) {
-        const Row size = 20 + random() % 200;
+        const Row size = static_cast<Row>(20 + random() % 200);
         const auto rate = [&] { return std::pow(10.0, -static_cast<double>(random() % (1 + trial % 7))); };
         SparseRows rates;
         for (Row row = 0; row < size; ++row) {
             rates.add((row + 1) % size, rate());
-            for (int k = 0; k < 2; ++k) rates.add(random() % (row + 1), rate());
+            for (int k = 0; k < 2; ++k) rates.add(static_cast<Row>(random() % (row + 1)), rate());
             rates.end_row();
         }
         const BoundedVector right =

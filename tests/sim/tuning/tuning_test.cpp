@@ -173,7 +173,7 @@ order = {{ route = "by_hand | by_machine" }}
 TEST_CASE("no scores lead a job shop with small buffers into deadlock") {
     int rule_deadlocks = 0;
     for (std::uint64_t seed = 0; seed < 60; ++seed) {
-        Shop shop = job_shop(9, 3 + seed % 3, seed, 200);
+        Shop shop = job_shop(9, static_cast<ShopIndex>(3 + seed % 3), seed, 200);
         Stream stream(seed);
         for (ShopResource& resource : shop.resources)
             resource.buffer = static_cast<Tokens>(stream() % (1 + seed % 3));
