@@ -15,6 +15,8 @@ from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[1]
 MOST_LINES = 14_000
+# A folder that opens a namespace of its own would open it for the rest of its unit.
+OPENS = re.compile(r"^using namespace (?!std|py::|tokenrace)", re.M)
 # Declarations begin in the first column.
 NAME = re.compile(
     r"^(?:(?:struct|class|enum class|using) (\w+)|" r"[\w\[][^=({\n]*?[ &*](?<!::)(\w+) ?(?:\(|\{| =))", re.M
@@ -43,6 +45,10 @@ def units_of(commands: dict[Path, list[str]]) -> list[Unit]:
     for file, words in sorted(commands.items()):
         top = file.relative_to(TOP).parts[0]
         layer = {"sim": "engine", "analysis": "io", "cli": "io", "python": "io"}.get(top, top)
+        if top == "tests" and file.relative_to(TOP).parts[1] in ("engine", "sim"):
+            layer = "tests of " + file.relative_to(TOP).parts[1]  # they name the engine's own Planner
+        if top != "tests" and any(OPENS.search(other.read_text()) for other in file.parent.glob("*.cpp")):
+            layer = str(file.parent)
         kind = (layer, *(word for word in words if word.startswith("-m")))
         is_alone = top == "bench" or "int main(" in file.read_text() or file.name == "main.cpp"
         parts.setdefault((file if is_alone else file.parent, kind), []).append(file)
@@ -70,7 +76,7 @@ def flags_of(words: list[str]) -> list[tuple[str, ...]]:
     ] + [*pairs]
 
 
-def findings(parts: list[list[Path]], commands: dict[Path, list[str]], path: Path) -> str:
+def is_clean(parts: list[list[Path]], commands: dict[Path, list[str]], path: Path) -> bool:
     files = [file for part in parts for file in part]
     path.write_text(
         "".join(f'#undef main\n#define main main_{i}\n#include "{file}"\n' for i, file in enumerate(files))
@@ -94,8 +100,10 @@ def findings(parts: list[list[Path]], commands: dict[Path, list[str]], path: Pat
     if error and len(parts) > 1:
         print(f"Reading a unit in halves, which is slower, because of {error[0]}", flush=True)
         half = len(parts) // 2
-        return findings(parts[:half], commands, path) + findings(parts[half:], commands, path)
-    return done.stdout + done.stderr if done.returncode != 0 else ""
+        return is_clean(parts[:half], commands, path) & is_clean(parts[half:], commands, path)
+    if done.returncode != 0:
+        print(done.stdout + done.stderr, flush=True)
+    return done.returncode == 0
 
 
 def main() -> int:
@@ -104,11 +112,10 @@ def main() -> int:
     commands = {Path(entry["file"]): shlex.split(entry["command"]) for entry in entries}
     units = units_of(commands)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        found = "".join(
-            pool.map(lambda i: findings(units[i].parts, commands, build / f"unit_{i}.cpp"), range(len(units)))
-        )
-    print(found or f"clang-tidy found nothing in {len(commands)} files, read as {len(units)} units")
-    return 1 if found else 0
+        paths = [build / f"unit_{i}.cpp" for i in range(len(units))]
+        clean = list(pool.map(lambda unit, path: is_clean(unit.parts, commands, path), units, paths))
+    print(f"clang-tidy read {len(commands)} files as {len(units)} units, and faulted {clean.count(False)}")
+    return 0 if all(clean) else 1
 
 
 if __name__ == "__main__":

@@ -108,7 +108,7 @@ void describe_resources(const Simulation::Usage& usage, Answer& answer) {
     if (tightest.first == 0) return;
     json["bottleneck"] = tightest.second;
     answer.document.add(std::move(table));
-    answer.document.say(fmt::format("The bottleneck is '{}', which is busy or down {} of the time.",
+    answer.document.say(fmt::format("The busiest resource is '{}', which is busy or down {} of the time.",
                                     tightest.second, percent(tightest.first)));
 }
 

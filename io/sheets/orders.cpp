@@ -198,7 +198,7 @@ private:
             if (name.empty())
                 row.fail(row.has(Field::job) ? Field::job : Field::part,
                          "; every row under the header must be an order");
-            const Progress progress = progress_in(row, book_);
+            const StepStatus progress = progress_in(row, book_);
             if (uses[name_key(name)] > 1) {
                 const std::size_t count = ++seen[name_key(name)];
                 name += row.has(Field::job) ? "/" + std::string(row.text(Field::part))
@@ -211,14 +211,14 @@ private:
             }
             RowGroup* group = group_for(name, row);
             if (group != nullptr) group->is_used = true;
-            if (progress == Progress::done || progress == Progress::cancelled) {
+            if (progress == StepStatus::done || progress == StepStatus::cancelled) {
                 book_.warn("closed", row,
                            fmt::format("'{}' is {}, and is left out", shortened(name),
-                                       progress == Progress::done ? "done" : "cancelled"));
+                                       progress == StepStatus::done ? "done" : "cancelled"));
                 continue;
             }
             if (group == nullptr) fail_without_route(name, row);
-            if (progress == Progress::running && !group->is_order && !row.has(Field::next) &&
+            if (progress == StepStatus::running && !group->is_order && !row.has(Field::next) &&
                 !row.has(Field::last_done))
                 book_.warn("begun", row,
                            fmt::format("'{}' is in progress, but no row says which steps are done, so all "

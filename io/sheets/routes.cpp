@@ -27,7 +27,7 @@ std::optional<double> number_at_end(std::string_view text) {
 
 struct RowInRoute {
     BookRow row;
-    Progress progress;
+    StepStatus progress;
     std::optional<double> place;
     std::string key;  ///< Rows at one place with one key are alternatives.
 };
@@ -97,13 +97,13 @@ std::string step_key(const BookRow& row) {
     return name_key(row.text(Field::machine));
 }
 
-Progress progress_in(const BookRow& row, Book& book) {
-    const Progress progress = progress_of(row.text(Field::status));
-    if (progress == Progress::unknown)
+StepStatus progress_in(const BookRow& row, Book& book) {
+    const StepStatus progress = progress_of(row.text(Field::status));
+    if (progress == StepStatus::unknown)
         book.warn("status", row,
                   fmt::format("the status '{}' is not known, and is read as open",
                               shortened(row.text(Field::status))));
-    if (progress == Progress::held)
+    if (progress == StepStatus::held)
         book.warn("held", row,
                   fmt::format("the status '{}' is read as open. To hold work back, give it a release date",
                               shortened(row.text(Field::status))));
@@ -112,11 +112,11 @@ Progress progress_in(const BookRow& row, Book& book) {
         book.warn("done", row,
                   fmt::format("'{}' is neither yes nor no, and is read as not done",
                               shortened(row.text(Field::done))));
-    if (is_done == true) return Progress::done;
-    return progress == Progress::unknown || progress == Progress::held ? Progress::open : progress;
+    if (is_done == true) return StepStatus::done;
+    return progress == StepStatus::unknown || progress == StepStatus::held ? StepStatus::open : progress;
 }
 
-ShopOperation RouteBuilder::operation_in(const BookRow& row, const ShopJob& job, Progress progress) {
+ShopOperation RouteBuilder::operation_in(const BookRow& row, const ShopJob& job, StepStatus progress) {
     ShopOperation operation;
     for (const Field field :
          {Field::operation, Field::number, Field::step, Field::description, Field::machine}) {
@@ -129,10 +129,10 @@ ShopOperation RouteBuilder::operation_in(const BookRow& row, const ShopJob& job,
     if (row.text(Field::description) != operation.name) operation.description = row.text(Field::description);
     const std::optional<Timing> duration = row.timing(Field::duration), setup = row.timing(Field::setup);
     operation.per_piece = row.timing(Field::per_piece);
-    if (!duration && !operation.per_piece && !setup && progress != Progress::done)
+    if (!duration && !operation.per_piece && !setup && progress != StepStatus::done)
         row.fail(row.has(Field::per_piece) ? Field::per_piece : Field::duration,
                  "; every operation needs a duration");
-    if (!duration && !operation.per_piece && progress != Progress::done)
+    if (!duration && !operation.per_piece && progress != StepStatus::done)
         book_.warn("no run", row,
                    fmt::format("'{}' of '{}' has a set-up and no run time", shortened(operation.name),
                                shortened(job.name)));
@@ -149,7 +149,7 @@ ShopOperation RouteBuilder::operation_in(const BookRow& row, const ShopJob& job,
     return operation;
 }
 
-void RouteBuilder::add_options(Branch& branch, const BookRow& row, const ShopJob& job, Progress progress) {
+void RouteBuilder::add_options(Branch& branch, const BookRow& row, const ShopJob& job, StepStatus progress) {
     const ShopOperation common = operation_in(row, job, progress);
     for (const std::vector<ResourceNeed>& needs : machines_.ways_in(row)) {
         for (const Option& earlier : branch.options) {
@@ -213,7 +213,7 @@ void RouteBuilder::mark_progress(std::vector<Step>& steps, const BookRow& order,
         break;
     }
     for (Step& step : std::span(steps.begin(), open)) {
-        for (Branch& branch : step) branch.options.front().progress = Progress::done;
+        for (Branch& branch : step) branch.options.front().progress = StepStatus::done;
     }
     if (open == steps.end()) return;
     Option& option = open->front().options.front();
@@ -232,7 +232,7 @@ void RouteBuilder::mark_progress(std::vector<Step>& steps, const BookRow& order,
     if (open->front().options.size() > 1)
         book_.warn("which", order,
                    "the step under way has several machines, and is taken to be on the first");
-    option.progress = *left > 0 ? Progress::running : Progress::done;
+    option.progress = *left > 0 ? StepStatus::running : StepStatus::done;
     option.left = left;
 }
 
@@ -242,8 +242,8 @@ std::vector<Route> RouteBuilder::take_done(std::vector<Step>& steps, const ShopJ
     for (Step& step : steps) {
         std::erase_if(step, [&](const Branch& branch) {
             const auto finished = std::ranges::find_if(branch.options, [&](const Option& option) {
-                return option.progress == Progress::done ||
-                       (option.progress == Progress::unstated && work_left(option, job) == 0);
+                return option.progress == StepStatus::done ||
+                       (option.progress == StepStatus::unstated && work_left(option, job) == 0);
             });
             if (finished == branch.options.end()) return false;
             if (has_open) {
@@ -264,7 +264,7 @@ std::vector<Route> RouteBuilder::take_done(std::vector<Step>& steps, const ShopJ
 
 void RouteBuilder::find_work_under_way(std::vector<Step>& steps, ShopJob& job) {
     const auto is_running = [](const Step& step) {
-        return step.front().options.front().progress == Progress::running;
+        return step.front().options.front().progress == StepStatus::running;
     };
     const bool is_status_of_order = steps.size() > 1 && std::ranges::all_of(steps, is_running);
     if (is_status_of_order) {
@@ -280,8 +280,8 @@ void RouteBuilder::find_work_under_way(std::vector<Step>& steps, ShopJob& job) {
                 const std::optional<double> left = work_left(option, job);
                 const double work = mean_work(operation, job);
                 const bool is_partial = left && *left < work * (1 - 1e-9);
-                const bool has_begun = (option.progress == Progress::running && !is_status_of_order) ||
-                                       (is_partial && option.progress != Progress::open);
+                const bool has_begun = (option.progress == StepStatus::running && !is_status_of_order) ||
+                                       (is_partial && option.progress != StepStatus::open);
                 const bool is_free = std::ranges::all_of(operation.needs, [&](const ResourceNeed& need) {
                     return units_at_work_[need.resource] + need.amount <= machines_.count(need.resource);
                 });
@@ -331,10 +331,10 @@ bool RouteBuilder::build(ShopJob& job, const std::vector<BookRow>& rows, const B
     throw_if_interrupted();
     std::vector<RowInRoute> ordered;
     for (const BookRow& row : rows) {
-        const Progress progress = is_routing ? Progress::open : progress_in(row, book_);
-        if (progress == Progress::cancelled)
+        const StepStatus progress = is_routing ? StepStatus::open : progress_in(row, book_);
+        if (progress == StepStatus::cancelled)
             book_.warn("cancelled step", row, "the step is cancelled, and is left out");
-        if (progress != Progress::cancelled) ordered.push_back({row, progress});
+        if (progress != StepStatus::cancelled) ordered.push_back({row, progress});
     }
     if (ordered.empty()) return false;
     put_in_order(ordered, book_);

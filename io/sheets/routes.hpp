@@ -13,7 +13,7 @@ namespace tokenrace::core {
 [[nodiscard]] std::string step_key(const BookRow& row);
 
 /// From the status and done columns. Warns of a word that it does not know.
-[[nodiscard]] Progress progress_in(const BookRow& row, Book& book);
+[[nodiscard]] StepStatus progress_in(const BookRow& row, Book& book);
 
 class RouteBuilder {
 public:
@@ -32,7 +32,7 @@ public:
 private:
     struct Option {
         ShopIndex operation;
-        Progress progress;
+        StepStatus progress;
         std::optional<double> left;  ///< As the order's row gives it.
     };
     /// Alternatives for one operation.
@@ -42,8 +42,8 @@ private:
     };
     using Step = std::vector<Branch>;  // side by side
 
-    [[nodiscard]] ShopOperation operation_in(const BookRow& row, const ShopJob& job, Progress progress);
-    void add_options(Branch& branch, const BookRow& row, const ShopJob& job, Progress progress);
+    [[nodiscard]] ShopOperation operation_in(const BookRow& row, const ShopJob& job, StepStatus progress);
+    void add_options(Branch& branch, const BookRow& row, const ShopJob& job, StepStatus progress);
     [[nodiscard]] std::optional<double> work_left(const Option& option, const ShopJob& job) const;
     void mark_progress(std::vector<Step>& steps, const BookRow& order, const ShopJob& job) const;
     [[nodiscard]] std::vector<Route> take_done(std::vector<Step>& steps, const ShopJob& job);

@@ -22,27 +22,27 @@ private:
 
 }  // namespace
 
-Progress progress_of(std::string_view status) {
-    if (is_blank_value(status)) return Progress::unstated;
+StepStatus progress_of(std::string_view status) {
+    if (is_blank_value(status)) return StepStatus::unstated;
     const StatusWords says(status);
-    if (says("not nicht non to be")) return Progress::open;
+    if (says("not nicht non to be")) return StepStatus::open;
     if (says("cancelled canceled cancel deleted dlt void scrapped skipped storniert"))
-        return Progress::cancelled;
-    if (says("hold held onhold blocked suspended gesperrt")) return Progress::held;
-    if (says("partial partially partly pcnf pdlv")) return Progress::running;
+        return StepStatus::cancelled;
+    if (says("hold held onhold blocked suspended gesperrt")) return StepStatus::held;
+    if (says("partial partially partly pcnf pdlv")) return StepStatus::running;
     // SAP's OPGN and its like say nothing of progress, and an order is "confirmed" long before it is made.
     if (says("done complete completed finished closed ended shipped delivered cnf teco dlv fertig erledigt "
              "abgeschlossen termine terminado ✓ ✔") &&
         !says("setup material")) {
-        return Progress::done;
+        return StepStatus::done;
     }
     if (says("progress inprogress process running started wip working ongoing underway lauft arbeit cours"))
-        return Progress::running;
+        return StepStatus::running;
     return says(
                "open new planned released rel crtd created ready waiting pending queued queue scheduled firm "
                "confirmed approved draft todo active paused incomplete unfinished offen freigegeben")
-               ? Progress::open
-               : Progress::unknown;
+               ? StepStatus::open
+               : StepStatus::unknown;
 }
 
 MachineState machine_state_of(std::string_view status) {

@@ -7,9 +7,9 @@
 
 namespace tokenrace::core {
 
-enum class Progress : std::uint8_t { unstated, open, running, done, cancelled, held, unknown };
+enum class StepStatus : std::uint8_t { unstated, open, running, done, cancelled, held, unknown };
 
-[[nodiscard]] Progress progress_of(std::string_view status);
+[[nodiscard]] StepStatus progress_of(std::string_view status);
 
 enum class MachineState : std::uint8_t { up, down, gone, unknown };
 

@@ -25,9 +25,9 @@ constexpr double kSteadyGrowth = 1.9, kSomeGrowth = 1.2;
 constexpr int kDoublingsOfGrowth = 4;
 constexpr double kLeastUnstableStock = 1000;
 
-class Pilot {
+class MeasurePilot {
 public:
-    explicit Pilot(const Probe& probe)
+    explicit MeasurePilot(const Probe& probe)
         : probe_(&probe),
           plant_(&probe.plant),
           batch_(std::min(plant_->shortest_wait, kLongestHorizon / kBatches)) {
@@ -208,7 +208,7 @@ private:
 }  // namespace
 
 PilotFindings run_pilot(const Probe& probe) {
-    return Pilot(probe).find();
+    return MeasurePilot(probe).find();
 }
 
 Window window_for(const PilotFindings& pilot, double precision, std::span<const double> floors) {

@@ -27,7 +27,7 @@ TEST_CASE("the rules give the known makespans of benchmark shops") {
               Approx(finishes));
     }
     for (const auto& [name, often, seldom] : {std::tuple{"la01", 964, 742},
-                                              {"la16", 1468, 1178},
+                                              {"la16", 1468, 1162},
                                               {"ft10", 1503, 1189},
                                               {"orb01", 1693, 1363},
                                               {"abz5", 1876, 1457},

@@ -100,8 +100,9 @@ TEST_CASE("a study's cells are their commands' results, and their differences ar
                    { label = "worst", show = "duration.max" }])");
     REQUIRE(result.status == Status::answered);
     const Json alone = call("simulate", folder.path("waits.toml"),
-                            {{"controller", "race"}, {"runs", "4000"}, {"set", "mu=0.5"}})
+                            {{"controller", "race"}, {"runs", "4000"}, {"set", "mu=0.5"}, {"paired", "true"}})
                            .json;
+    CHECK_THAT(result.json.at("results").at(0).at("command_line").get<std::string>(), mentions("--paired"));
     CHECK(cell_of(result, 0, 0).at("value") == alone.at("duration").at("mean"));
     CHECK(cell_of(result, 0, 0).at("ci95") == alone.at("duration").at("ci95"));
     CHECK(cell_of(result, 0, 0).at("published") == 4);
