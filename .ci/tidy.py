@@ -45,8 +45,8 @@ def units_of(commands: dict[Path, list[str]]) -> list[Unit]:
     for file, words in sorted(commands.items()):
         top = file.relative_to(TOP).parts[0]
         layer = {"sim": "engine", "analysis": "io", "cli": "io", "python": "io"}.get(top, top)
-        if top == "tests" and file.relative_to(TOP).parts[1] in ("engine", "sim"):
-            layer = "tests of " + file.relative_to(TOP).parts[1]  # they name the engine's own Planner
+        if top == "tests" and file.relative_to(TOP).parts[1] in ("engine", "sim", "release1"):
+            layer = "tests of " + file.relative_to(TOP).parts[1]  # two enums have the name Planner
         if top != "tests" and any(OPENS.search(other.read_text()) for other in file.parent.glob("*.cpp")):
             layer = str(file.parent)
         kind = (layer, *(word for word in words if word.startswith("-m")))

@@ -148,7 +148,8 @@ MeasurePart sampled_part(MeasuredCases cases, const MeasureOptions& options, con
             } else {
                 made.runs = tally.runs;
                 state_estimate(*samplings[c], sums, scale,
-                               static_cast<double>(tally.firings / results.size()), all[c].problem, made);
+                               static_cast<double>(tally.firings) / static_cast<double>(results.size()),
+                               all[c].problem, made);
             }
             if (c > 0 && needs_runs) {
                 const Interval change = paired_ratio_difference(sums, tally.runs);

@@ -254,6 +254,7 @@ private:
         for (const auto& [name, setting] : parameters)
             request.set("set", setting->name + "=" + setting->values.front());
         std::vector<const Setting*> written;  // measures keep the order of the file
+        written.reserve(options.size());
         for (const auto& [name, setting] : options) written.push_back(setting);
         std::ranges::stable_sort(written, [](const Setting* a, const Setting* b) {
             return a->where->source().begin < b->where->source().begin;

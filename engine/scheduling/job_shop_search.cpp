@@ -30,7 +30,7 @@ std::unique_ptr<JobShopSearch> JobShopSearch::make(const Workload& work, const S
         if (modes > kMostWaysOfStep) return nullptr;
     }
     for (const UnitState& unit : work.units) total += static_cast<double>(unit.free);
-    return total < static_cast<double>(kNever / 2) ? std::make_unique<JobShopSearch>(work, start) : nullptr;
+    return total < static_cast<double>(kNever) / 2 ? std::make_unique<JobShopSearch>(work, start) : nullptr;
 }
 
 JobShopSearch::JobShopSearch(const Workload& work, const Sequence& start) : work_(&work) {

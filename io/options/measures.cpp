@@ -82,6 +82,7 @@ void bind_measures(OptionList& list, MeasureOptions& options) {
     list.number({"by", "TIME", "For --reach: by this time"}, options.by, 0);
     list.text({"before", "CONDITION", "For --reach: before this holds"}, options.before);
     std::vector<std::pair<std::string, MeasureMethod>> methods;
+    methods.reserve(kMeasureMethodNames.size());
     for (const std::string_view name : kMeasureMethodNames)
         methods.emplace_back(name, static_cast<MeasureMethod>(methods.size()));
     list.choice({"method", "NAME",

@@ -52,7 +52,7 @@ public:
 
     /// For a string or a path.
     template <class Field>
-    void text(OptionSpec spec, Field& field) {
+    void text(OptionSpec spec, Field& field) {  // NOLINT(performance-unnecessary-value-param): it is moved
         add(
             std::move(spec), [&field](const std::string& given) { field = given; }, speller(field));
     }
@@ -103,7 +103,7 @@ private:
     template <class Field>
     [[nodiscard]] static decltype(Option::spell) speller(const Field& field) {
         return [&field]() -> Option::Texts {
-            const std::optional<ValueOf<Field>> value = field;
+            const std::optional<ValueOf<Field>> value = field;  // NOLINT(performance-*): it may convert
             if (!value) return {};
             if constexpr (std::is_arithmetic_v<ValueOf<Field>>) {
                 return {fmt::format("{}", *value)};

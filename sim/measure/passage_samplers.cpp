@@ -8,8 +8,6 @@
 namespace tokenrace::core {
 namespace {
 
-using Verdict = Arrival::Verdict;
-
 class PassageSampler final : public MeasureSampler {
 public:
     /// With an `event`, the samples are times.
@@ -33,8 +31,8 @@ public:
 
     void draw(std::uint64_t first, std::span<RunResult> results, std::span<Sample> samples) override {
         for (std::size_t i = 0; i < results.size(); ++i) {
-            const Verdict verdict = follow(first + i);
-            results[i] = {verdict == Verdict::open ? Outcome::cut_off : Outcome::reached, false,
+            const Arrival::Verdict verdict = follow(first + i);
+            results[i] = {verdict == Arrival::Verdict::open ? Outcome::cut_off : Outcome::reached, false,
                           run_.result().guesses, 0, run_.firings()};
             samples[i] = passage_sample(verdict, run_, event_);
         }
@@ -44,23 +42,24 @@ private:
     static constexpr std::uint64_t kFirstSearch = 2048;
     static constexpr std::uint64_t kFiringsPerTrial = 32;
 
-    Verdict follow(std::uint64_t number) {
+    Arrival::Verdict follow(std::uint64_t number) {
         run_.start(options_.seed, number);
         standstill_.reset();
-        Verdict verdict = arrival_.at(run_.net(), run_.marking());
-        for (std::uint64_t search_at = kFirstSearch; verdict == Verdict::open;) {
+        Arrival::Verdict verdict = arrival_.at(run_.net(), run_.marking());
+        for (std::uint64_t search_at = kFirstSearch; verdict == Arrival::Verdict::open;) {
             if (!run_.step(kNever)) {
                 const bool is_undecided =
                     run_.outcome() == Outcome::cut_off && run_.now() < options_.max_time;
-                return is_undecided && !is_out_of_reach(kFirstSearch * kFiringsPerTrial) ? Verdict::open
-                                                                                         : Verdict::missed;
+                return is_undecided && !is_out_of_reach(kFirstSearch * kFiringsPerTrial)
+                           ? Arrival::Verdict::open
+                           : Arrival::Verdict::missed;
             }
             if (may_decide_[run_.last()] != 0 || run_.outcome())
                 verdict = arrival_.at(run_.net(), run_.marking());
             standstill_.after_step(run_);
-            if (run_.firings() != search_at || verdict != Verdict::open) continue;
+            if (run_.firings() != search_at || verdict != Arrival::Verdict::open) continue;
             if (!standstill_.is_suspicious() && is_out_of_reach(search_at / kFiringsPerTrial))
-                return Verdict::missed;
+                return Arrival::Verdict::missed;
             search_at *= 2;
         }
         return verdict;
@@ -78,10 +77,10 @@ private:
         try {
             for (StateId id = 0; id < met.size(); ++id) {
                 met.load(id, from);
-                const Verdict verdict = arrival_.at(net, from);
-                if (verdict == Verdict::hit) return false;
+                const Arrival::Verdict verdict = arrival_.at(net, from);
+                if (verdict == Arrival::Verdict::hit) return false;
                 for (const TransitionId t :
-                     verdict == Verdict::open ? net.present() : std::span<const TransitionId>()) {
+                     verdict == Arrival::Verdict::open ? net.present() : std::span<const TransitionId>()) {
                     if (!net.enabled(t, from)) continue;
                     if (trials-- == 0) return false;
                     to = from;
@@ -129,9 +128,11 @@ private:
 }  // namespace
 
 Sample passage_sample(Arrival::Verdict verdict, const Run& run, const std::optional<std::string>& event) {
-    if (!event) return {verdict == Verdict::hit ? 1.0 : 0.0, 1, verdict == Verdict::open ? 1.0 : 0.0};
-    if (verdict == Verdict::hit) return {run.scale().units(run.now())};
-    if (verdict == Verdict::missed)
+    if (!event)
+        return {verdict == Arrival::Verdict::hit ? 1.0 : 0.0, 1,
+                verdict == Arrival::Verdict::open ? 1.0 : 0.0};
+    if (verdict == Arrival::Verdict::hit) return {run.scale().units(run.now())};
+    if (verdict == Arrival::Verdict::missed)
         throw NoAnswer(
             fmt::format("{} never holds in some runs, so the mean time until it does is infinite", *event));
     throw NoAnswer(fmt::format("{} had not held when a run was cut off after {} firings (--max-firings)",

@@ -97,6 +97,7 @@ std::vector<Signal> shop_signals(const Shop& shop, std::span<const Expression> e
     const ShopSignals layout(shop);
     const std::vector<std::string> names = shop_signal_names(shop);
     std::vector<Signal> signals;
+    signals.reserve(names.size());
     for (const std::string& name : names) signals.push_back({"'" + name + "'"});
     for (std::size_t r = 0; r < layout.resources; ++r)
         signals[ShopSignals::of_resource(r, ShopSignals::kQueue)] = {

@@ -187,8 +187,9 @@ private:
     }
 
     Contenders finalists() {
+        const auto affordable_runs = budget_ / work_of_run_;
         const auto lines = static_cast<std::size_t>(
-            std::clamp<double>(static_cast<double>(budget_ / work_of_run_) / kRunsForALine, 2, kMostLines));
+            std::clamp<double>(static_cast<double>(affordable_runs) / kRunsForALine, 2, kMostLines));
         const TuningWork planning = share(traits_->is_random ? kPlansShare : kPlanShareWithoutLuck);
         const std::vector<ShopPlan> plans = starting_plans(
             *traits_, traits_->is_random ? lines / 2 * 2 : 1, planning, fresh_seed(), [&](double done) {

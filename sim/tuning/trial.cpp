@@ -72,7 +72,7 @@ Time horizon_of(const ShopTraits& traits) {
     }
     if (has_supply || rate == 0) rate += static_cast<double>(shop.jobs.size()) / (traits.span * traits.pace);
     return static_cast<Time>(
-        std::min(opening + kExecutions / rate + 1, static_cast<double>(kBeyondRuns / 4)));
+        std::min(opening + kExecutions / rate + 1, static_cast<double>(kBeyondRuns) / 4));
 }
 
 }  // namespace

@@ -320,7 +320,7 @@ SharedGuide distance_guide(std::shared_ptr<const WatchedNet> watched, const Cond
 }
 
 // A walk that mostly climbs shows the expression's steps and its range.
-SharedGuide expression_guide(std::shared_ptr<const WatchedNet> watched, Expression importance,
+SharedGuide expression_guide(const std::shared_ptr<const WatchedNet>& watched, Expression importance,
                              std::uint64_t seed) {
     constexpr int kWalk = 2000;
     const Net& net = *watched->net;

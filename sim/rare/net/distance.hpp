@@ -13,7 +13,7 @@ namespace tokenrace::core {
                                          const Condition& condition);
 
 /// The user's own importance: greater values are nearer to the event.
-[[nodiscard]] SharedGuide expression_guide(std::shared_ptr<const WatchedNet> watched, Expression importance,
-                                           std::uint64_t seed);
+[[nodiscard]] SharedGuide expression_guide(const std::shared_ptr<const WatchedNet>& watched,
+                                           Expression importance, std::uint64_t seed);
 
 }  // namespace tokenrace::core

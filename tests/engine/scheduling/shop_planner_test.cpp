@@ -24,7 +24,9 @@ Shop shop_in(const std::string& text) {
 ShopPlan checked_plan(const Shop& shop, Objective objective, std::uint64_t work = 20'000) {
     const CompiledShop compiled(std::make_shared<Shop>(shop), false);
     ShopPlan plan = plan_shop(compiled, {.objective = objective, .work = work});
-    REQUIRE(test::shop_plan_fault(shop, compiled.resource_of, objective, plan) == "");
+    const std::string fault = test::shop_plan_fault(shop, compiled.resource_of, objective, plan);
+    CAPTURE(fault);
+    REQUIRE(fault.empty());
     return plan;
 }
 

@@ -73,7 +73,8 @@ TEST_CASE("a cell may list machines and amounts") {
         {"saw & man", "saw+man 1"},    {"Deburr/Wash", "Deburr/Wash 1"},
         {"5x mill", "5x mill 1"},      {"Lathe, big", "Lathe, big 1"}};
     for (const auto& [cell, route] : cases)
-        CHECK(SheetShop(kPlainHeader + "a,x,\"" + cell + "\",1\nb,x,saw,1\nb,y,man,1\n").route() == route);
+        CHECK(SheetShop(fmt::format("{}a,x,\"{}\",1\nb,x,saw,1\nb,y,man,1\n", kPlainHeader, cell)).route() ==
+              route);
 }
 
 TEST_CASE("a table may run across the page") {
