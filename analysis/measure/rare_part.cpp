@@ -38,7 +38,7 @@ Stopping rare_stopping(const SimulationOptions& options, const Samplings& sampli
         const auto trees = static_cast<double>(sampling->trees_in_repetition());
         const RareDesign& design = sampling->design;
         // A stop at the first narrow interval would favour those that have missed the large values.
-        least = std::max(least, std::clamp(500 * design.relative_variance / trees, 60.0, 600.0));
+        least = std::max(least, std::clamp(250 * design.relative_variance / trees, 40.0, 300.0));
         if (design.finding == Finding::unseen)
             unseen_runs = std::max(kUnseenWork * sampling->event.effort / (trees * design.tree_work), 20.0);
     }
