@@ -1,7 +1,7 @@
 # packages/*.txt name the Debian packages that provide these.
 find_package(PkgConfig REQUIRED)
 # Some builds of CBC keep its dependencies private, and we call them too.
-pkg_check_modules(CBC REQUIRED IMPORTED_TARGET cbc osi-clp clp osi coinutils)
+pkg_check_modules(CBC REQUIRED IMPORTED_TARGET cbc cgl osi-clp clp osi coinutils)
 pkg_check_modules(SHEETS REQUIRED IMPORTED_TARGET libzip expat libutf8proc)
 find_package(Boost 1.74 CONFIG REQUIRED)
 find_package(CLI11 REQUIRED)
