@@ -21,7 +21,7 @@ tokenrace_layer(engine USES fmt::fmt TBB::tbb Boost::headers Eigen3::Eigen PkgCo
 tokenrace_layer(sim USES tokenrace_engine)
 tokenrace_unite_folders(tokenrace_sim)
 tokenrace_layer(io COLD USES tokenrace_sim tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json pugixml::pugixml
-                             PkgConfig::SHEETS)
+                             PkgConfig::SHEETS Iconv::Iconv)
 tokenrace_layer(analysis COLD USES tokenrace_io)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)

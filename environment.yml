@@ -15,6 +15,7 @@ dependencies:
   - expat
   - fmt
   - libboost-devel
+  - libiconv
   - libutf8proc
   - libzip
   - nlohmann_json

@@ -12,6 +12,7 @@ if(fmt_VERSION VERSION_GREATER_EQUAL 11)
     # fmt 11 moved fmt::join out of <fmt/format.h>. This gives it to every source, as older versions do.
     set_property(TARGET fmt::fmt APPEND PROPERTY INTERFACE_COMPILE_OPTIONS "SHELL:-include fmt/ranges.h")
 endif()
+find_package(Iconv REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(TBB REQUIRED)
