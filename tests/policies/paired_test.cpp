@@ -25,7 +25,7 @@ TEST_CASE("a study pairs its cells, and each one's command line says so") {
     const Json json = call("run", study, {{"out", folder.path("out")}}).json;
     const Json& interval = json["studies"][0]["rows"][0]["differences"][0]["ci95"];
     CHECK(interval[1].get<double>() - interval[0].get<double>() < 1e-6);
-    CHECK_THAT(json.dump(), Catch::Contains("--paired"));
+    CHECK_THAT(json.dump(), mentions("--paired"));
 }
 
 TEST_CASE("an operation of random length is productive for as long as it takes") {

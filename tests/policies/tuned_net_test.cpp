@@ -96,7 +96,7 @@ TEST_CASE("a policy file that does not fit the net is refused with the cause") {
     const auto refusal = [&](const std::string& rules, const std::string& cause,
                              const std::string& head = R"("format": 1, "kind": "net")") {
         CHECK_THROWS_WITH(read_net_policy({"p.json", "{" + head + R"(, "priorities": )" + rules + "}"}, net),
-                          Catch::StartsWith("p.json: ") && Catch::Contains(cause));
+                          Catch::Matchers::StartsWith("p.json: ") && mentions(cause));
     };
     refusal("[", "not valid JSON");
     refusal("[]", "format 1 only", R"("format": 2, "kind": "net")");
@@ -124,7 +124,7 @@ TEST_CASE("the pilot advises the race only where it beats mpc") {
         s2 = { in = "raw + m2", out = "w2" }
         e2 = { in = "w2", out = "done + m2", law = "uniform(3, 3.5)" }
     )toml")),
-               Catch::Contains("a mean of 12 against 24"));
+               mentions("a mean of 12 against 24"));
     CHECK(advice(scenario_net("spn1")).empty());
 }
 

@@ -69,7 +69,7 @@ TEST_CASE("a difference is this case minus the first, on the same luck") {
     CHECK(cases[2]["controller"] == "spt");
     CHECK(cases[2]["difference"]["mean"].get<double>() == Approx(0).margin(1e-4));
     CHECK(cases[3]["objective"]["mean"].is_null());
-    CHECK_THAT(cases[3]["error"].get<std::string>(), Catch::Contains("cannot be made"));
+    CHECK_THAT(cases[3]["error"].get<std::string>(), mentions("cannot be made"));
 }
 
 TEST_CASE("the bottleneck is the resource whose improvement helps most") {
@@ -128,13 +128,13 @@ TEST_CASE("a comparison is the same on any threads, and across a checkpoint") {
 TEST_CASE("a bad case is refused by its label") {
     const auto refusal = [](const std::string& one, const char* cause) {
         CHECK_THROWS_WITH(compared(kOneOperation, {{"controller", "fifo"}, {"case", one}}),
-                          Catch::Contains("in case '" + one + "'") && Catch::Contains(cause));
+                          mentions("in case '" + one + "'") && mentions(cause));
     };
     refusal("m.cuont=2", "m.count");
     refusal("controller=best", "fifo");
     refusal("edd", "NAME=VALUE");
     refusal("seed=2", "same for all cases");
-    CHECK_THROWS_WITH(compared(kOneOperation, {}), Catch::Contains("--case or --improve"));
+    CHECK_THROWS_WITH(compared(kOneOperation, {}), mentions("--case or --improve"));
 }
 
 TEST_CASE("the library compares plants that were made in code") {
@@ -153,5 +153,5 @@ TEST_CASE("the library compares plants that were made in code") {
     CHECK(compare_improvements(plant, BuiltInController::automatic, options).bottleneck == "m");
     CHECK_THROWS_WITH(compare({{"shop", plant, BuiltInController::fifo},
                                {"net", load({folder.write("net.toml", kTwoStages)})}}),
-                      Catch::Contains("cannot be compared"));
+                      mentions("cannot be compared"));
 }

@@ -39,7 +39,7 @@ TEST_CASE("a shop's plan answers the objective that is asked") {
                                     {"tardiness", 5},
                                     {"weight", 1}});
     CHECK(plan["operations"][0]["setup"] == 0);
-    CHECK_THAT(answer.document.headline, Catch::Contains("2 of 3 orders late"));
+    CHECK_THAT(answer.document.headline, mentions("2 of 3 orders late"));
     CHECK(planned({{"objective", "late"}}).json["objective"] ==
           Json{{"name", "late"}, {"value", 3}, {"lower_bound", 3}});
     const Json flow = planned({{"objective", "flow"}}).json;
@@ -57,15 +57,14 @@ TEST_CASE("the makespan of a shop that its net holds is planned on the net") {
     const Json released = planned({{"objective", "makespan"}, {"set", "*.release=2"}}).json;
     CHECK(!released.contains("firings"));
     CHECK(released["makespan"] == 12);
-    CHECK_THAT(planned({{"planner", "astar"}}).json["warnings"].dump(),
-               Catch::Contains("ignores the due dates"));
+    CHECK_THAT(planned({{"planner", "astar"}}).json["warnings"].dump(), mentions("ignores the due dates"));
     CHECK_THROWS_WITH(planned({{"planner", "astar"}, {"objective", "late"}}),
-                      Catch::Contains("must be makespan with --planner"));
+                      mentions("must be makespan with --planner"));
 }
 
 TEST_CASE("a shop's plan says what it assumes of failures") {
     Options options{{"set", "m.mtbf=10"}, {"set", "m.mttr=1"}, {"interrupted", "resume"}};
-    CHECK_THAT(planned(options).json["warnings"].dump(), Catch::Contains("assumes that nothing fails"));
+    CHECK_THAT(planned(options).json["warnings"].dump(), mentions("assumes that nothing fails"));
     options.emplace_back("durations", "mean");
     CHECK(planned(options).json["makespan"].get<double>() == Approx(11));
 }

@@ -7,8 +7,6 @@
 namespace tokenrace::test {
 namespace {
 
-using Catch::Contains;
-
 Json simulated(const std::string& shop, Options options) {
     options.emplace_back("runs", "300");
     return call("simulate", shop, options).json;
@@ -56,7 +54,7 @@ late = { route = "cut", release = 10 }
     const Json result = simulated(
         shop, {{"policy", folder.write("order.json", order)}, {"save-policy", folder.path("again.json")}});
     CHECK(result["duration"]["mean"] == 16);
-    CHECK_THAT(result["warnings"].dump(), Contains("does worse than"));
+    CHECK_THAT(result["warnings"].dump(), mentions("does worse than"));
     CHECK(Json::parse(read_file(folder.path("again.json"))) == Json::parse(order));
 }
 
@@ -68,27 +66,27 @@ TEST_CASE("a shop's policy serves a changed shop with a warning, and a faulty on
     const std::string shop = read_file(failing_shop()), policy = read_file(file);
 
     const std::string later = folder.write("later.toml", replaced(shop, "a6\" }", "a6\", done = 3 }"));
-    CHECK_THAT(simulated(later, {{"policy", file}})["warnings"].dump(), Contains("the shop has changed"));
+    CHECK_THAT(simulated(later, {{"policy", file}})["warnings"].dump(), mentions("the shop has changed"));
     CHECK_THAT(simulated(failing_shop(), {{"policy", file}, {"objective", "flow"}})["warnings"].dump(),
-               Contains("another objective, makespan. Here it does worse than"));
+               mentions("another objective, makespan. Here it does worse than"));
     const std::string more = folder.write("more.toml", shop + "Z = { route = \"a1 -> b2 -> c3\" }\n");
     CHECK_THAT(simulated(more, {{"policy", file}})["warnings"].dump(),
-               Contains("does not know 3 operations") && Contains("Here it gains"));
+               mentions("does not know 3 operations") && mentions("Here it gains"));
     CHECK_THROWS_WITH(simulated(source_path("scenarios/shops/brackets.toml"), {{"policy", file}}),
-                      Contains("fitted to another shop"));
-    CHECK_THROWS_WITH(simulated(model_path("spn2"), {{"policy", file}}), Contains("not a policy for a net"));
+                      mentions("fitted to another shop"));
+    CHECK_THROWS_WITH(simulated(model_path("spn2"), {{"policy", file}}), mentions("not a policy for a net"));
 
     const auto with = [&](const std::string& from, const std::string& to) {
         return simulated(failing_shop(),
                          {{"policy", folder.write("faulty.json", replaced(policy, from, to))}});
     };
     CHECK_THROWS_WITH(with("\"format\": 1", "\"format\": 2"),
-                      Contains("faulty.json: this version reads policies of format 1"));
-    CHECK_THROWS_WITH(with("\"margin\"", "\"margins\""), Contains("'weights': unknown key 'margins'"));
-    CHECK_THROWS_WITH(with("\"name\": \"B\"", "\"name\": \"A\""), Contains("'A' is listed twice"));
+                      mentions("faulty.json: this version reads policies of format 1"));
+    CHECK_THROWS_WITH(with("\"margin\"", "\"margins\""), mentions("'weights': unknown key 'margins'"));
+    CHECK_THROWS_WITH(with("\"name\": \"B\"", "\"name\": \"A\""), mentions("'A' is listed twice"));
     CHECK_THROWS_WITH(with("\"name\": \"a2\"", "\"name\": \"a2\", \"shun\": 1e30"),
-                      Contains("order 'A', operation 'a2': 'shun' must be a number"));
-    CHECK_THROWS_WITH(with("\"kind\"", "kind"), Contains("not valid JSON"));
+                      mentions("order 'A', operation 'a2': 'shun' must be a number"));
+    CHECK_THROWS_WITH(with("\"kind\"", "kind"), mentions("not valid JSON"));
 }
 
 TEST_CASE("a simulation under tuned goes on from its checkpoint with the same policy") {
@@ -115,7 +113,7 @@ TEST_CASE("rollout on a shop builds on tuned, or on the rule that is named") {
     CHECK(call("simulate", failing_shop(), {quick[0], quick[1], quick[3], {"base", "spt"}})
               .json["rollout"]["base"] == "spt");
     CHECK_THROWS_WITH(call("simulate", model_path("spn2"), {quick[0], {"base", "spt"}}),
-                      Contains("needs a shop"));
+                      mentions("needs a shop"));
 }
 
 }  // namespace

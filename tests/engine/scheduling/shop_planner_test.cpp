@@ -166,7 +166,7 @@ TEST_CASE("the checker refuses a plan that breaks a rule") {
     ShopPlan plan = checked_plan(shop, Objective::tardiness);
     const auto breaks = [&](const char* rule) {
         CHECK_THAT(test::shop_plan_fault(shop, std::vector<ShopIndex>{0, 1}, Objective::tardiness, plan),
-                   Catch::Contains(rule));
+                   mentions(rule));
     };
     SECTION("a closure") {
         shop.resources[1].closed = {{20, 21}}, breaks("wrong length");
@@ -233,7 +233,7 @@ TEST_CASE("under a budget of work, a plan is the same on any threads") {
 TEST_CASE("a shop that has no plan is refused with the cause") {
     const auto refusal = [](const std::string& text, const char* cause) {
         CHECK_THROWS_WITH(plan_shop(CompiledShop(std::make_shared<Shop>(shop_in(text))), {.work = 1000}),
-                          Catch::Contains(cause));
+                          mentions(cause));
     };
     const std::string operations = "operations.o = { needs = 'm', duration = 6 }\n";
     refusal(operations + "resources.m = 1\njobs.j = { route = 'o', executions = 'inf' }", "endless");
