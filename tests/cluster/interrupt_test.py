@@ -111,7 +111,7 @@ class InterruptTest(unittest.TestCase):
     def start(self, line: str) -> "subprocess.Popen[str]":
         process = subprocess.Popen([str(PROGRAM), *line.split()], cwd=self.folder, text=True,
                                    stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-        self.enterContext(process)
+        self.addCleanup(process.__exit__, None, None, None)
         self.addCleanup(process.kill)
         return process
 
