@@ -11,17 +11,11 @@ namespace tokenrace::core {
 namespace {
 
 struct Avx2 {
-    using Real = double __attribute__((vector_size(32)));
-    using Word = std::uint64_t __attribute__((vector_size(32)));
+    using Word = std::uint32_t __attribute__((vector_size(32)));
+    using Whole = std::int32_t __attribute__((vector_size(32)));
+    using Real = float __attribute__((vector_size(32)));
     static constexpr std::size_t kVectors = 4;
-    static Word reversed(Word bits) {
-        const Word order{0x0100030205040706, 0x09080B0A0D0C0F0E, 0x0100030205040706, 0x09080B0A0D0C0F0E};
-        return __builtin_bit_cast(
-            Word, _mm256_shuffle_epi8(__builtin_bit_cast(__m256i, bits), __builtin_bit_cast(__m256i, order)));
-    }
-    static std::uint32_t positive_lanes(Real value) {
-        return _mm256_movemask_pd(_mm256_cmp_pd(value, Real{}, _CMP_GT_OQ));
-    }
+    static std::uint32_t set_lanes(Word mask) { return _mm256_movemask_ps(__builtin_bit_cast(__m256, mask)); }
 };
 
 }  // namespace

@@ -11,10 +11,13 @@ namespace tokenrace::core {
 namespace {
 
 struct Avx512 {
-    using Real = double __attribute__((vector_size(64)));
-    using Word = std::uint64_t __attribute__((vector_size(64)));
+    using Word = std::uint32_t __attribute__((vector_size(64)));
+    using Whole = std::int32_t __attribute__((vector_size(64)));
+    using Real = float __attribute__((vector_size(64)));
     static constexpr std::size_t kVectors = 4;
-    static std::uint32_t positive_lanes(Real value) { return _mm512_cmp_pd_mask(value, Real{}, _CMP_GT_OQ); }
+    static std::uint32_t set_lanes(Word mask) {
+        return _mm512_movepi32_mask(__builtin_bit_cast(__m512i, mask));
+    }
 };
 
 }  // namespace

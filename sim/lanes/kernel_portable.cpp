@@ -8,30 +8,27 @@ namespace tokenrace::core {
 namespace {
 
 struct Scalar {
-    using Real = double;
-    using Word = std::uint64_t;
+    using Word = std::uint32_t __attribute__((vector_size(4)));
+    using Whole = std::int32_t __attribute__((vector_size(4)));
+    using Real = float __attribute__((vector_size(4)));
     static constexpr std::size_t kVectors = 1;
-    static std::uint32_t positive_lanes(Real value) { return value > 0 ? 1 : 0; }
+    static std::uint32_t set_lanes(Word mask) { return mask[0] & 1; }
 };
 
 /// SSE2 on x86-64, NEON on ARM.
 struct Portable {
-    using Real = double __attribute__((vector_size(16)));
-    using Word = std::uint64_t __attribute__((vector_size(16)));
+    using Word = std::uint32_t __attribute__((vector_size(16)));
+    using Whole = std::int32_t __attribute__((vector_size(16)));
+    using Real = float __attribute__((vector_size(16)));
     static constexpr std::size_t kVectors = 4;
+    static std::uint32_t set_lanes(Word mask) {
 #ifdef __SSE2__
-    static Word reversed(Word bits) {
-        return __builtin_bit_cast(
-            Word, _mm_shufflehi_epi16(_mm_shufflelo_epi16(__builtin_bit_cast(__m128i, bits), 0x1B), 0x1B));
-    }
-    static std::uint32_t positive_lanes(Real value) {
-        return _mm_movemask_pd(_mm_cmpgt_pd(value, Real{}));
-    }
+        return _mm_movemask_ps(__builtin_bit_cast(__m128, mask));
 #else
-    static std::uint32_t positive_lanes(Real value) {
-        return (value[0] > 0 ? 1 : 0) | (value[1] > 0 ? 2 : 0);
-    }
+        const Word bits = mask & Word{1, 2, 4, 8};
+        return bits[0] + bits[1] + bits[2] + bits[3];
 #endif
+    }
 };
 
 }  // namespace

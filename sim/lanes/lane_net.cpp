@@ -1,5 +1,7 @@
 #include "sim/lanes/lane_net.hpp"
 
+#include <cmath>
+
 #include "sim/net/run_net.hpp"
 
 namespace tokenrace::core {
@@ -7,10 +9,13 @@ namespace {
 
 /// A kernel reads the whole net at each firing. Past this size, visiting only a firing's neighbours is
 /// faster.
-constexpr std::size_t kMostLaneArcs = 320;
-/// Doubles hold times, and sums of tokens times weights, exactly.
-constexpr Time kLongestLaneDelay = Time{1} << 52;
-constexpr std::int64_t kMostLaneWeight = 1 << 21;
+constexpr std::size_t kMostLaneArcs = 800;
+/// Up to here a float divides tokens by a weight exactly.
+constexpr std::int64_t kMostLaneTokens = 1 << 21;
+/// Of an exponential transition in one grain. Rounding then moves its mean wait by under 1e-10 of itself.
+constexpr double kMostLaneChance = 0x1p-16;
+/// Rates and weights from this to its inverse stay normal floats in every product.
+constexpr double kLeastLaneStrength = 0x1p-70;
 
 template <class Item>
 LaneList<Item> list_of(const std::vector<Item>& items) {
@@ -19,7 +24,8 @@ LaneList<Item> list_of(const std::vector<Item>& items) {
 
 LaneArc lane_arc(const Arc& arc, LaneArc::Kind kind) {
     if (kind == LaneArc::Kind::input && arc.weight == 1) kind = LaneArc::Kind::unit_input;
-    return {kFirstPlaceRow + arc.place, kind, static_cast<double>(arc.weight), 1.0 / arc.weight};
+    const auto weight = static_cast<LaneCell>(std::min<std::int64_t>(arc.weight, kMostLaneTokens + 1));
+    return {kFirstPlaceRow + arc.place, kind, weight, 1.0F / static_cast<float>(weight)};
 }
 
 Tokens weight_in(std::span<const Arc> arcs, PlaceId p) {
@@ -27,66 +33,106 @@ Tokens weight_in(std::span<const Arc> arcs, PlaceId p) {
     return found == arcs.end() ? 0 : found->weight;
 }
 
+/// The finest grain in which every delay fits a cell.
+int finest_grain_bits(const Net& net) {
+    int bits = 0;
+    for (const TransitionId t : net.present()) {
+        while (has_fixed_wait(net, t) && (net.delay(t) >> bits) >= kLowTimeMask) ++bits;
+    }
+    return bits;
+}
+
+/// Lanes make the weights of 0 a rank of their own.
+std::pair<std::int64_t, bool> lane_rank(const Net& net, TransitionId t) {
+    return {tie_rank(net, t), tie_weight(net, t) > kLeastTieWeight};
+}
+
+/// The rate per grain, or the weight in a tie.
+double lane_strength(const Net& net, TransitionId t, int grain_bits) {
+    if (!has_fixed_wait(net, t)) return std::ldexp(net.rate(t), grain_bits);
+    return lane_rank(net, t).second ? tie_weight(net, t) : 1;
+}
+
+bool timing_fits_lanes(const Net& net, TransitionId t, int grain_bits) {
+    const double strength = lane_strength(net, t, grain_bits);
+    if (net.role(t) == Role::exponential)
+        return strength >= kLeastLaneStrength && strength <= kMostLaneChance;
+    if (!has_fixed_wait(net, t)) return net.role(t) != Role::drawn;
+    return strength >= kLeastLaneStrength && strength <= 1 / kLeastLaneStrength &&
+           net.delay(t) % (Time{1} << grain_bits) == 0 &&
+           (net.delay(t) == 0 || net.degree(t, net.initial_marking()) <= LaneNet::kMostClocks);
+}
+
+/// The exponential transitions and then the clocked ones, in the order of LaneProgram.
+std::vector<TransitionId> in_lane_order(const Net& net) {
+    std::vector<TransitionId> order;
+    for (const TransitionId t : net.present()) {
+        if (has_fixed_wait(net, t) || net.role(t) == Role::exponential) order.push_back(t);
+    }
+    std::ranges::stable_sort(order, {}, [&](TransitionId t) {
+        const bool is_clocked = has_fixed_wait(net, t);
+        const auto [rank, has_weight] = is_clocked ? lane_rank(net, t) : std::pair{std::int64_t{0}, true};
+        return std::tuple{is_clocked, -rank, !has_weight, lane_strength(net, t, 0)};
+    });
+    return order;
+}
+
 }  // namespace
+
+LaneNet::Room::Room(const Net& net) : most_tokens_(kMostLaneTokens) {
+    for (const TransitionId t : net.present()) {
+        for (const Arc& change : net.changes(t)) greatest_gain_ = std::max(greatest_gain_, change.weight);
+    }
+    for (const Constraint& constraint : net.model().constraints) {
+        std::int64_t weight = 1;
+        for (const Arc& term : constraint.terms) weight += std::abs(std::int64_t{term.weight});
+        most_tokens_ = std::min(most_tokens_, kMaxTokens / weight);
+    }
+}
+
+std::uint64_t LaneNet::Room::firings(MarkingView marking) const {
+    const std::int64_t room = most_tokens_ - (marking.empty() ? 0 : std::ranges::max(marking));
+    return std::max<std::int64_t>(room, 0) / greatest_gain_;
+}
 
 bool LaneNet::suits(const Net& net) {
     if (net.has_expressions()) return false;
+    const int grain_bits = finest_grain_bits(net);
     std::size_t size = net.place_count() / 4;
-    Tokens greatest_gain = 1;
-    for (TransitionId t = 0; t < net.transition_count(); ++t) {
+    for (const TransitionId t : net.present()) {
+        if (!timing_fits_lanes(net, t, grain_bits)) return false;
         size +=
             1 + net.inputs(t).size() + net.changes(t).size() + net.reads(t).size() + net.inhibitors(t).size();
-        for (const Arc& change : net.changes(t)) greatest_gain = std::max(greatest_gain, change.weight);
-        if (net.role(t) == Role::drawn && !has_fixed_wait(net, t)) return false;
-        if (!has_fixed_wait(net, t) || net.delay(t) == 0) continue;
-        if (net.delay(t) >= kLongestLaneDelay || net.degree(t, net.initial_marking()) > kMostClocks)
-            return false;
     }
-    for (const Constraint& constraint : net.model().constraints) {
-        std::int64_t weight = 0;
-        for (const Arc& term : constraint.terms) weight += std::abs(std::int64_t{term.weight});
-        if (weight > kMostLaneWeight) return false;
-        size += constraint.terms.size();
-    }
-    const auto has_room = [&](Tokens tokens) { return tokens <= kMaxTokens - greatest_gain; };
-    return size <= kMostLaneArcs && std::ranges::all_of(net.initial_marking(), has_room);
+    for (const Constraint& constraint : net.model().constraints) size += constraint.terms.size();
+    return size <= kMostLaneArcs && Room(net).firings(net.initial_marking()) > 0;
 }
 
-LaneNet::LaneNet(const Net& net, const RunOptions& options, bool lists_firings)
-    : first_fired_row_(kFirstPlaceRow + net.place_count()),
-      row_count_(first_fired_row_ + net.transition_count()) {
-    std::vector<TransitionId> ranked;
-    for (const TransitionId t : net.present()) {
-        if (has_fixed_wait(net, t)) {
-            ranked.push_back(t);
-        } else if (net.role(t) == Role::exponential) {
-            exponential_.push_back(compile_arcs(net, t));
-            exponential_.back().strength = net.rate(t);
+LaneNet::LaneNet(const Net& net, Memory memory)
+    : room_(net), grain_bits_(finest_grain_bits(net)), transitions_(in_lane_order(net)) {
+    const auto count = static_cast<LaneCell>(transitions_.size());
+    program_.places = net.place_count();
+    program_.first_sum = kFirstPlaceRow + net.place_count();
+    program_.first_move = count - static_cast<LaneCell>(net.moves().size());
+    row_count_ = program_.first_sum + count;
+    for (LaneCell index = 0; index < count; ++index) {
+        if (has_fixed_wait(net, transitions_[index])) {
+            add_clocked(net, index, memory);
+        } else {
+            exponential_.push_back(compile_arcs(net, index));
         }
     }
-    std::ranges::stable_sort(ranked, std::greater(), [&](TransitionId t) { return tie_rank(net, t); });
-    for (std::size_t i = 0; i < ranked.size(); ++i) {
-        add_clocked(net, ranked[i], options.memory);
-        clocked_.back().is_outranked = i > 0 && tie_rank(net, ranked[i - 1]) > tie_rank(net, ranked[i]);
-    }
-    find_cycles(net, lists_firings || options.gather == Gather::usage);
-    program_.cycles = list_of(cycles_);
     program_.exponential = list_of(exponential_);
     program_.clocked = list_of(clocked_);
-    program_.first_move = program_.clocked.last - net.moves().size();
-    program_.time_limit = static_cast<double>(std::min(options.max_time, kNever - 1));
-    if (options.gather == Gather::usage) {
-        program_.summed_places = net.place_count();
-        program_.summed_firings = net.transition_count();
-        program_.sums_offset = row_count_ - kFirstPlaceRow;
-        row_count_ += net.place_count() + net.transition_count();
-    }
+    compile_changes(net);
     compile_ends(net);
 }
 
-LaneTransition LaneNet::compile_arcs(const Net& net, TransitionId t) {
+LaneTransition LaneNet::compile_arcs(const Net& net, LaneCell index) {
+    const TransitionId t = transitions_[index];
     LaneTransition compiled;
-    compiled.fired = fired_row(t);
+    compiled.index = index;
+    compiled.strength = static_cast<float>(lane_strength(net, t, grain_bits_));
     // All the clocks of a zero delay read 0, so one stands for them.
     compiled.servers = has_fixed_wait(net, t) && net.delay(t) == 0 ? 1 : net.servers(t);
 
@@ -104,46 +150,16 @@ LaneTransition LaneNet::compile_arcs(const Net& net, TransitionId t) {
     compiled.other_arcs = list_of(others);
     const bool is_bare = net.inputs(t).size() == 1 && compiled.servers == kUnlimitedServers;
     if (others.empty()) compiled.shape = is_bare ? LaneTransition::Shape::bare : LaneTransition::Shape::plain;
-
-    std::vector<LaneTerm>& changes = terms_.emplace_back();
-    for (const Arc& change : net.changes(t)) {
-        LaneRow& field = change.weight < 0 ? compiled.loses : compiled.gains;
-        if (std::abs(change.weight) == 1 && field == kDiscardRow) {
-            field = kFirstPlaceRow + change.place;
-        } else {
-            changes.push_back({kFirstPlaceRow + change.place, static_cast<double>(change.weight)});
-        }
-    }
-    compiled.other_changes = list_of(changes);
     return compiled;
 }
 
-// Cycles come first either way, so that the hazards are summed in one order.
-void LaneNet::find_cycles(const Net& net, bool lists_firings) {
-    const auto only_moves_a_token = [&](const LaneTransition& t) {
-        return t.shape == LaneTransition::Shape::bare && net.outputs(transition_of(t)).size() == 1 &&
-               t.loses != kDiscardRow && t.gains != kDiscardRow;
-    };
-    auto rest = exponential_.begin();
-    for (auto fail = rest; fail != exponential_.end(); fail = std::max(fail + 1, rest)) {
-        const auto repair = std::find_if(fail + 1, exponential_.end(), [&](const LaneTransition& t) {
-            return only_moves_a_token(*fail) && only_moves_a_token(t) && t.loses == fail->gains &&
-                   t.gains == fail->loses;
-        });
-        if (repair == exponential_.end()) continue;
-        if (!lists_firings)
-            cycles_.push_back(
-                {fail->loses, fail->gains, fail->fired, repair->fired, fail->strength, repair->strength});
-        std::iter_swap(rest++, fail);
-        std::iter_swap(rest++, repair);
-    }
-    if (!lists_firings) exponential_.erase(exponential_.begin(), rest);
-}
-
-void LaneNet::add_clocked(const Net& net, TransitionId t, Memory memory) {
-    LaneTransition& clocked = clocked_.emplace_back(compile_arcs(net, t));
-    clocked.strength = tie_weight(net, t);
-    clocked.delay = static_cast<double>(net.delay(t));
+void LaneNet::add_clocked(const Net& net, LaneCell index, Memory memory) {
+    const TransitionId t = transitions_[index];
+    const bool is_outranked =
+        !clocked_.empty() && lane_rank(net, transitions_[index - 1]) > lane_rank(net, t);
+    LaneTransition& clocked = clocked_.emplace_back(compile_arcs(net, index));
+    clocked.is_outranked = is_outranked;
+    clocked.delay = static_cast<LaneCell>(net.delay(t) >> grain_bits_);
     clocked.first_clock = row_count_;
     clocked.clocks = 1;
     row_count_ += kMostClocks;
@@ -153,11 +169,14 @@ void LaneNet::add_clocked(const Net& net, TransitionId t, Memory memory) {
     // Midway through a firing, only a place that it takes from and gives to is lower than both before and
     // after.
     std::vector<LaneInterruption>& interruptions = interruptions_.emplace_back();
-    for (const TransitionId other : net.present()) {
+    for (LaneCell by = 0; by < transitions_.size(); ++by) {
+        const TransitionId other = transitions_[by];
         const auto add = [&](const Arc& arc, LaneArc::Kind kind) {
             const Tokens returned = weight_in(net.outputs(other), arc.place);
-            if (returned == 0 || weight_in(net.inputs(other), arc.place) == 0) return;
-            interruptions.push_back({fired_row(other), static_cast<double>(returned), lane_arc(arc, kind)});
+            // A firing that returns more tokens than a lane holds does not happen in one.
+            if (returned == 0 || returned > kMostLaneTokens || weight_in(net.inputs(other), arc.place) == 0)
+                return;
+            interruptions.push_back({by, static_cast<LaneCell>(returned), lane_arc(arc, kind)});
         };
         for (const Arc& arc : net.reads(t)) add(arc, LaneArc::Kind::read);
         if (other == t) continue;
@@ -167,22 +186,50 @@ void LaneNet::add_clocked(const Net& net, TransitionId t, Memory memory) {
     clocked.is_interrupted = clocked.restarts || !interruptions.empty();
 }
 
+void LaneNet::compile_changes(const Net& net) {
+    for (LaneCell index = 0; index < transitions_.size(); ++index) {
+        LaneChange compiled{.index = index};
+        std::vector<LaneTerm>& others = terms_.emplace_back();
+        for (const Arc& change : net.changes(transitions_[index])) {
+            LaneRow& field = change.weight < 0 ? compiled.loses : compiled.gains;
+            if (std::abs(change.weight) == 1 && field == kDiscardRow) {
+                field = kFirstPlaceRow + change.place;
+            } else {
+                others.push_back({kFirstPlaceRow + change.place, change.weight});
+            }
+        }
+        compiled.others = list_of(others);
+        const auto undone = std::ranges::find_if(changes_, [&](const LaneChange& other) {
+            return others.empty() && other.others.first == other.others.last &&
+                   other.loses == compiled.gains && other.gains == compiled.loses;
+        });
+        if (undone == changes_.end()) {
+            changes_.push_back(compiled);
+        } else {
+            cycles_.push_back({undone->index, index, undone->loses, undone->gains});
+            changes_.erase(undone);
+        }
+    }
+    program_.cycles = list_of(cycles_);
+    program_.changes = list_of(changes_);
+}
+
 void LaneNet::compile_ends(const Net& net) {
     program_.has_goal_marking = net.goal_kind() != Goal::Kind::deadlock;
     program_.goal_is_exact = net.goal_kind() == Goal::Kind::exactly;
     std::vector<LaneTerm>& goal = terms_.emplace_back();
     for (PlaceId p = 0; p < net.place_count(); ++p) {
-        const double wanted = net.goal_marking()[p];
+        const Tokens wanted = net.goal_marking()[p];
         if (wanted > 0 || program_.goal_is_exact) goal.push_back({kFirstPlaceRow + p, wanted});
     }
     program_.goal = list_of(goal);
     for (const Constraint& constraint : net.model().constraints) {
         std::vector<LaneTerm>& terms = terms_.emplace_back();
-        for (const Arc& term : constraint.terms) {
-            terms.push_back({kFirstPlaceRow + term.place, static_cast<double>(term.weight)});
-        }
-        constexpr double kOpen = std::numeric_limits<double>::infinity();
-        const auto bound = static_cast<double>(constraint.bound);
+        for (const Arc& term : constraint.terms) terms.push_back({kFirstPlaceRow + term.place, term.weight});
+        // No sum in a lane reaches this.
+        constexpr auto kOpen = static_cast<std::int32_t>(kMaxTokens);
+        const auto bound =
+            static_cast<std::int32_t>(std::clamp<std::int64_t>(constraint.bound, -kOpen, kOpen));
         constraints_.push_back({list_of(terms),
                                 constraint.relation == Constraint::Relation::at_most ? -kOpen : bound,
                                 constraint.relation == Constraint::Relation::at_least ? kOpen : bound});

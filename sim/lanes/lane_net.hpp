@@ -10,38 +10,53 @@ namespace tokenrace::core {
 /// A net compiled for the lane kernels.
 class LaneNet {
 public:
-    /// The most clocks that a lane holds for one transition.
-    static constexpr Tokens kMostClocks = 24;
+    /// The most clocks that a lane holds for one transition. Odd, so that first clocks share no cache set.
+    static constexpr Tokens kMostClocks = 25;
 
-    /// Whether the net is small, all of its waits are fixed or exponential, and its first firing fits a lane.
+    /// Whether the net is small, all of its waits are fixed or exponential, 32 bits resolve them, and its
+    /// first firing fits a lane.
     [[nodiscard]] static bool suits(const Net& net);
 
-    /// Unless it `lists_firings`, some `fired` rows mean nothing.
-    LaneNet(const Net& net, const RunOptions& options, bool lists_firings);
+    LaneNet(const Net& net, Memory memory);
     LaneNet(const LaneNet&) = delete;
     LaneNet& operator=(const LaneNet&) = delete;
     ~LaneNet() = default;
 
     [[nodiscard]] const LaneProgram& program() const { return program_; }
     [[nodiscard]] LaneRow row_count() const { return row_count_; }
-    [[nodiscard]] LaneRow fired_row(TransitionId t) const { return first_fired_row_ + t; }
-    [[nodiscard]] TransitionId transition_of(const LaneTransition& t) const {
-        return t.fired - first_fired_row_;
-    }
-    /// The caller may raise their `clocks` up to kMostClocks. The rows past those must stay infinite.
+    /// A grain is 2 to this power of ticks.
+    [[nodiscard]] int grain_bits() const { return grain_bits_; }
+    /// The transition of each index.
+    [[nodiscard]] std::span<const TransitionId> transitions() const { return transitions_; }
+    /// How many firings from `marking` surely leave every count within what the kernels compute exactly.
+    [[nodiscard]] std::uint64_t safe_firings(MarkingView marking) const { return room_.firings(marking); }
+    /// The caller may raise their `clocks` up to kMostClocks. The rows past those must stay kNoClock.
     [[nodiscard]] std::span<LaneTransition> clocked() { return clocked_; }
 
 private:
-    LaneTransition compile_arcs(const Net& net, TransitionId t);
-    void find_cycles(const Net& net, bool lists_firings);
-    void add_clocked(const Net& net, TransitionId t, Memory memory);
+    class Room {
+    public:
+        explicit Room(const Net& net);
+        [[nodiscard]] std::uint64_t firings(MarkingView marking) const;
+
+    private:
+        std::int64_t most_tokens_;
+        Tokens greatest_gain_ = 1;
+    };
+
+    LaneTransition compile_arcs(const Net& net, LaneCell index);
+    void add_clocked(const Net& net, LaneCell index, Memory memory);
+    void compile_changes(const Net& net);
     void compile_ends(const Net& net);
 
     LaneProgram program_;
-    LaneRow first_fired_row_;
-    LaneRow row_count_;
+    Room room_;
+    int grain_bits_;
+    LaneRow row_count_ = 0;
+    std::vector<TransitionId> transitions_;
     std::vector<LaneTransition> exponential_, clocked_;
     std::vector<LaneCycle> cycles_;
+    std::vector<LaneChange> changes_;
     std::vector<LaneConstraint> constraints_;
     // What the lists point into.
     std::deque<std::vector<LaneArc>> arcs_;

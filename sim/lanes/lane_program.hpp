@@ -6,17 +6,26 @@
 
 namespace tokenrace::core {
 
-/// The runs' state is rows of doubles, with one column for each lane. Tokens and ticks are whole numbers.
+/// The runs' state is rows of 32-bit cells, with one column for each lane.
+using LaneCell = std::uint32_t;
 using LaneRow = std::uint32_t;
+/// One bit for each lane.
+using LaneSet = std::uint64_t;
 
-/// The first rows. The others hold each place's tokens, whether each transition fired, and the clocks.
+/// Lanes count time in grains, a power of two of ticks. A long time takes two cells, the low of 31 bits.
+inline constexpr int kLowTimeBits = 31;
+inline constexpr LaneCell kLowTimeMask = 0x7FFFFFFF;
+/// Every delay is below kLowTimeMask, so this less any low time is still above them all.
+inline constexpr LaneCell kNoClock = 0xFFFFFFFF;
+
+/// The first rows. The others hold each place's tokens, the running sums of the choice, and the clocks.
 enum : LaneRow {
-    kRandomLowRow,  // the bits of a Stream
-    kRandomHighRow,
-    kNowRow,
+    kFirstRandomRow,                    // the four words of the generator
+    kLeftLowRow = kFirstRandomRow + 4,  // the grains from the last firing to the limit on time
+    kLeftHighRow,
     kDeviatedRow,
-    kGoesOnRow,   // 0 when nothing could fire within the limit on time
-    kEndlessRow,  // infinite: the input of a transition that has none
+    kFiredRow,    // an index, or the count of transitions when nothing could fire within the limit on time
+    kEndlessRow,  // the greatest count: the input of a transition that has none
     kDiscardRow,  // never read: the place of a change that a transition does not make
     kFirstPlaceRow,
 };
@@ -32,19 +41,19 @@ struct LaneArc {
     enum class Kind : std::uint32_t { unit_input, input, read, inhibitor };
     LaneRow place = 0;
     Kind kind = Kind::input;
-    double weight = 1;
-    double inverse = 1;
+    LaneCell weight = 1;
+    float inverse = 1;
 };
 
 struct LaneTerm {
     LaneRow row = 0;
-    double weight = 0;
+    std::int32_t weight = 0;
 };
 
-/// When `fired` is set, `arc` also applies to its place without the `returned` tokens.
+/// When the transition of `index` fires, `arc` also applies to its place without the `returned` tokens.
 struct LaneInterruption {
-    LaneRow fired = 0;
-    double returned = 0;
+    LaneCell index = 0;
+    LaneCell returned = 0;
     LaneArc arc;
 };
 
@@ -56,60 +65,60 @@ struct LaneTransition {
         general,
     };
     Shape shape = Shape::general;
-    LaneRow first_input = kEndlessRow;  ///< Of weight 1, like the next three.
+    LaneCell index = 0;                 ///< Its place in `exponential` and then `clocked`.
+    LaneRow first_input = kEndlessRow;  ///< Of weight 1, like the next.
     LaneRow second_input = kEndlessRow;
-    LaneRow loses = kDiscardRow;
-    LaneRow gains = kDiscardRow;
-    LaneRow fired = 0;
-    double servers = 1;
-    double strength = 0;  ///< The rate per tick, or the weight in a tie.
+    LaneCell servers = 1;
+    float strength = 0;  ///< The rate per grain, or the weight in a tie.
     LaneList<LaneArc> other_arcs;
-    LaneList<LaneTerm> other_changes;
 
     // With a fixed wait:
-    LaneRow first_clock = 0;  ///< Remaining times, ascending; infinite past the degree.
+    LaneRow first_clock = 0;  ///< Remaining grains, ascending; kNoClock past the degree.
     std::uint32_t clocks = 0;
     bool is_outranked = false;    ///< In a tie, by the transition before it.
     bool is_simple = false;       ///< It has one clock and no `other_arcs`, and is not interrupted.
     bool restarts = false;        ///< After every uncontrollable firing.
     bool is_interrupted = false;  ///< It `restarts`, or has `interruptions`.
-    double delay = 0;
+    LaneCell delay = 0;
     LaneList<LaneInterruption> interruptions;
 };
 
-/// Two bare exponential transitions that move a token to and fro, as a failure and its repair do. They leave
-/// no `fired` rows.
+/// What a firing of the transition of `index` does to the marking.
+struct LaneChange {
+    LaneCell index = 0;
+    LaneRow loses = kDiscardRow;  ///< One token, like the next.
+    LaneRow gains = kDiscardRow;
+    LaneList<LaneTerm> others;
+};
+
+/// Two transitions that move a token to and fro, as a failure and its repair do. They have no LaneChange.
 struct LaneCycle {
+    LaneCell failure = 0;  ///< An index, like the next.
+    LaneCell repair = 0;
     LaneRow up = 0;
     LaneRow down = 0;
-    LaneRow failed = 0;  ///< For the running sums, like the next.
-    LaneRow repaired = 0;
-    double failure_rate = 0;
-    double repair_rate = 0;
 };
 
 /// The sum of `terms` must stay from `least` to `most`.
 struct LaneConstraint {
     LaneList<LaneTerm> terms;
-    double least = 0;
-    double most = 0;
+    std::int32_t least = 0;
+    std::int32_t most = 0;
 };
 
+/// Running sums are floats. They take the small terms first, so that each keeps its relative precision.
 struct LaneProgram {
+    LaneList<LaneTransition> exponential;  ///< By rising rate.
+    LaneList<LaneTransition> clocked;      ///< By falling rank, so the moves come last, and rising weight.
+    LaneCell first_move = 0;               ///< An index.
+    LaneRow first_sum = 0;                 ///< There is one for each index.
     LaneList<LaneCycle> cycles;
-    LaneList<LaneTransition> exponential;  ///< The others.
-    LaneList<LaneTransition> clocked;      ///< By falling rank, so the moves come last.
-    const LaneTransition* first_move = nullptr;
+    LaneList<LaneChange> changes;
     LaneList<LaneTerm> goal;
     LaneList<LaneConstraint> constraints;
     bool has_goal_marking = false;
     bool goal_is_exact = false;
-    double time_limit = 0;
-    /// For usage, 0 otherwise: the rows of the places and the firings, each of which has a sum over the run
-    /// `sums_offset` rows on. That of a place is weighted by time.
-    LaneRow summed_places = 0;
-    LaneRow summed_firings = 0;
-    LaneRow sums_offset = 0;
+    std::uint32_t places = 0;
 };
 
 /// All kernels compute the same bits.
@@ -118,8 +127,10 @@ struct LaneKernel {
     /// Fires once in every lane, again and again, until some of the `watched` lanes needs attention, and
     /// returns those. That is when its run may have ended, or a degree has outgrown its clocks. Each round
     /// lowers `steps`, which is positive, and 0 ends it too. `rows` is aligned to 64 bytes.
-    std::uint32_t (*advance)(const LaneProgram& program, double* rows, std::uint32_t watched,
-                             std::uint64_t& steps) = nullptr;
+    /// `usage` is null, or has rows of sums: each place's tokens times grains, then the count of each value
+    /// of kFiredRow.
+    LaneSet (*advance)(const LaneProgram& program, LaneCell* rows, double* usage, LaneSet watched,
+                       std::uint64_t& steps) = nullptr;
 };
 
 extern const LaneKernel scalar_kernel;

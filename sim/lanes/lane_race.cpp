@@ -3,7 +3,6 @@
 namespace tokenrace::core {
 namespace {
 
-constexpr double kNoClock = std::numeric_limits<double>::infinity();
 constexpr std::uint64_t kNoStop = std::numeric_limits<std::uint64_t>::max();
 
 Tokens clocks_needed(const Net& net, TransitionId t, MarkingView marking) {
@@ -30,19 +29,18 @@ LaneRace::LaneRace(const Net& net, const RunOptions& options, const LaneKernel& 
     : net_(&net),
       options_(options),
       kernel_(kernel),
-      compiled_(net, options, kernel.lanes == 1),
+      compiled_(net, options.memory),
       termination_(net, options),
-      storage_(std::size_t{compiled_.row_count()} * kernel.lanes / 8 + 1),
-      cells_(reinterpret_cast<double*>(storage_.data())),
+      time_limit_(termination_.time_limit() >> compiled_.grain_bits()),
+      safe_at_start_(compiled_.safe_firings(net.initial_marking())),
+      storage_(std::size_t{compiled_.row_count()} * kernel.lanes / CacheLine().cells.size() + 1),
+      cells_(reinterpret_cast<LaneCell*>(storage_.data())),
+      usage_sums_((net.place_count() + compiled_.transitions().size() + 1) * kernel.lanes),
       lanes_(kernel.lanes),
       marking_(net.place_count()) {
-    for (const TransitionId t : net.present()) {
-        for (const Arc& change : net.changes(t)) greatest_gain_ = std::max(greatest_gain_, change.weight);
-    }
-    safe_at_start_ = firings_without_overflow(net.initial_marking());
-    std::fill_n(&cell(kEndlessRow, 0), kernel.lanes, kNoClock);
+    std::fill_n(&cell(kEndlessRow, 0), kernel.lanes, kUnlimitedServers);
     for (LaneTransition& t : compiled_.clocked()) {
-        t.clocks = std::max(clocks_needed(net, compiled_.transition_of(t), net.initial_marking()), 1);
+        t.clocks = std::max(clocks_needed(net, transition_of(t), net.initial_marking()), 1);
         std::fill_n(&cell(t.first_clock, 0), LaneNet::kMostClocks * kernel.lanes, kNoClock);
     }
     follow_clock_counts();
@@ -50,29 +48,22 @@ LaneRace::LaneRace(const Net& net, const RunOptions& options, const LaneKernel& 
 
 void LaneRace::follow_clock_counts() {
     start_cells_.clear();
-    const auto add = [&](LaneRow row, double value) {
-        start_cells_.push_back({std::size_t{row} * kernel_.lanes, value});
+    const auto add = [&](LaneRow row, std::int64_t value) {
+        start_cells_.push_back({row * kernel_.lanes, static_cast<LaneCell>(value)});
     };
-    add(kNowRow, 0);
+    add(kLeftLowRow, time_limit_ & kLowTimeMask);
+    add(kLeftHighRow, time_limit_ >> kLowTimeBits);
     add(kDeviatedRow, 0);
     const Marking& marking = net_->initial_marking();
     for (PlaceId p = 0; p < marking.size(); ++p) add(kFirstPlaceRow + p, marking[p]);
     for (LaneTransition& t : compiled_.clocked()) {
         t.is_simple = t.clocks == 1 && t.shape != LaneTransition::Shape::general && !t.is_interrupted;
-        const auto running =
-            static_cast<std::uint32_t>(clocks_needed(*net_, compiled_.transition_of(t), marking));
+        const auto running = static_cast<std::uint32_t>(clocks_needed(*net_, transition_of(t), marking));
         for (std::uint32_t i = 0; i < t.clocks; ++i) add(t.first_clock + i, i < running ? t.delay : kNoClock);
     }
-    const LaneProgram& program = compiled_.program();
-    for (LaneRow i = 0; i < program.summed_places + program.summed_firings; ++i)
-        add(kFirstPlaceRow + program.sums_offset + i, 0);
 }
 
-std::uint64_t LaneRace::firings_without_overflow(MarkingView marking) const {
-    return (kMaxTokens - (marking.empty() ? 0 : std::ranges::max(marking))) / greatest_gain_;
-}
-
-bool LaneRace::set_stop(std::uint32_t lane, std::uint64_t safe_firings) {
+[[gnu::always_inline]] inline bool LaneRace::set_stop(std::uint32_t lane, std::uint64_t safe_firings) {
     Lane& state = lanes_[lane];
     const std::uint64_t firings = state.result->firings;
     const std::uint64_t allowed = std::min(safe_firings, trace_ == nullptr ? state.checks.next - firings : 1);
@@ -85,16 +76,21 @@ void LaneRace::start(std::uint32_t lane, std::uint64_t number, RunResult& result
     result = {};
     lanes_[lane] = {&result, steps_, 0, termination_.first_checks()};
     const Stream stream(options_.seed, number);
-    cell(kRandomLowRow, lane) = std::bit_cast<double>(stream.low);
-    cell(kRandomHighRow, lane) = std::bit_cast<double>(stream.high);
-    double* const column = cells_ + lane;
-    for (const auto& [index, value] : start_cells_) column[index] = value;
+    LaneRow row = kFirstRandomRow;
+    for (const std::uint64_t word : {stream.low, stream.low >> 32, stream.high, stream.high >> 32})
+        cell(row++, lane) = static_cast<LaneCell>(word);
+    LaneCell* const column = cells_ + lane;
+#pragma GCC unroll 4
+    for (const auto [index, value] : start_cells_) column[index] = value;
+    if (usage_ != nullptr) {
+        for (std::size_t i = lane; i < usage_sums_.size(); i += kernel_.lanes) usage_sums_[i] = 0;
+    }
     set_stop(lane, safe_at_start_);
 }
 
 bool LaneRace::fit_clocks(std::uint32_t lane) {
     for (LaneTransition& t : compiled_.clocked()) {
-        const Tokens needed = clocks_needed(*net_, compiled_.transition_of(t), marking_);
+        const Tokens needed = clocks_needed(*net_, transition_of(t), marking_);
         if (needed > LaneNet::kMostClocks) return false;
         if (static_cast<std::uint32_t>(needed) > t.clocks) {
             t.clocks = needed;
@@ -108,13 +104,15 @@ bool LaneRace::fit_clocks(std::uint32_t lane) {
 
 void LaneRace::collect_usage(std::uint32_t lane, Time last_firing) {
     if (usage_ == nullptr) return;
-    const LaneRow offset = compiled_.program().sums_offset;
     const Time end = lanes_[lane].result->duration;
-    const auto rest = static_cast<double>(end - last_firing);
-    for (PlaceId p = 0; p < marking_.size(); ++p)
-        usage_->add_token_time(p, cell(kFirstPlaceRow + p + offset, lane) + marking_[p] * rest);
-    for (TransitionId t = 0; t < net_->transition_count(); ++t)
-        usage_->add_firings(t, static_cast<std::int64_t>(cell(compiled_.fired_row(t) + offset, lane)));
+    const auto rest = static_cast<double>(end - last_firing), grain = static_cast<double>(ticks(1));
+    std::size_t i = lane;
+    for (PlaceId p = 0; p < marking_.size(); ++p, i += kernel_.lanes)
+        usage_->add_token_time(p, usage_sums_[i] * grain + marking_[p] * rest);
+    for (const TransitionId t : compiled_.transitions()) {
+        usage_->add_firings(t, static_cast<std::int64_t>(usage_sums_[i]));
+        i += kernel_.lanes;
+    }
     usage_->add_time(end);
 }
 
@@ -123,8 +121,8 @@ void LaneRace::hand_over(std::uint32_t lane) {
     std::vector<ClockAge> ages;
     for (const LaneTransition& t : compiled_.clocked()) {
         for (std::uint32_t i = 0; i < t.clocks && cell(t.first_clock + i, lane) < t.delay; ++i) {
-            const TransitionId id = compiled_.transition_of(t);
-            const auto remaining = static_cast<Time>(cell(t.first_clock + i, lane));
+            const TransitionId id = transition_of(t);
+            const Time remaining = ticks(cell(t.first_clock + i, lane));
             if (!net_->is_move(id)) {
                 ages.push_back({id, net_->delay(id) - remaining});
             } else {
@@ -138,34 +136,36 @@ void LaneRace::hand_over(std::uint32_t lane) {
     std::ranges::stable_sort(state.clocks, {}, &Clock::transition);
     std::ranges::stable_sort(ages, {}, &ClockAge::transition);
     NetRun& run = alone_ ? *alone_ : alone_.emplace(*net_, nullptr, options_);
-    const auto seed = std::bit_cast<std::uint64_t>(cell(kRandomLowRow, lane));
+    const auto seed = std::uint64_t{cell(kFirstRandomRow + 1, lane)} << 32 | cell(kFirstRandomRow, lane);
     run.start_at({state, kNoTransition, result.duration, ages, seed}, result.firings, result.deviated);
     result = finish_run(run, trace_, usage_);
 }
 
-inline bool LaneRace::has_met_goal(std::uint32_t lane) {
+[[gnu::always_inline]] inline bool LaneRace::has_met_goal(std::uint32_t lane) {
     const LaneProgram& program = compiled_.program();
     if (!program.has_goal_marking || program.constraints.first != program.constraints.last) return false;
-    return std::all_of(program.goal.first, program.goal.last, [&](const LaneTerm& term) {
-        return program.goal_is_exact ? cell(term.row, lane) == term.weight
-                                     : cell(term.row, lane) >= term.weight;
-    });
+    for (const LaneTerm* term = program.goal.first; term != program.goal.last; ++term) {
+        const auto tokens = static_cast<Tokens>(cell(term->row, lane));
+        if (tokens < term->weight || (program.goal_is_exact && tokens > term->weight)) return false;
+    }
+    return true;
 }
 
 bool LaneRace::attend(std::uint32_t lane) {
     const Net& net = *net_;
     Lane& state = lanes_[lane];
     RunResult& result = *state.result;
-    const bool is_stuck = cell(kGoesOnRow, lane) == 0;
-    result.duration = static_cast<Time>(cell(kNowRow, lane));
+    const LaneCell fired = cell(kFiredRow, lane);
+    const bool is_stuck = fired == compiled_.transitions().size();
+    const std::int64_t left =
+        std::int64_t{cell(kLeftHighRow, lane)} << kLowTimeBits | cell(kLeftLowRow, lane);
+    result.duration = ticks(time_limit_ - left);
     result.deviated = cell(kDeviatedRow, lane) > 0;
     result.firings = steps_ - state.began - (is_stuck ? 1 : 0);
     if (trace_ == nullptr && usage_ == nullptr && has_met_goal(lane)) return false;
     for (PlaceId p = 0; p < marking_.size(); ++p)
         marking_[p] = static_cast<Tokens>(cell(kFirstPlaceRow + p, lane));
-    for (TransitionId t = 0; trace_ != nullptr && t < net.transition_count(); ++t) {
-        if (cell(compiled_.fired_row(t), lane) > 0) trace_->push_back({t, result.duration});
-    }
+    if (trace_ != nullptr && !is_stuck) trace_->push_back({compiled_.transitions()[fired], result.duration});
     const Time last_firing = result.duration;
     std::optional<Outcome> outcome;
     if (is_stuck) {
@@ -183,20 +183,21 @@ bool LaneRace::attend(std::uint32_t lane) {
         collect_usage(lane, last_firing);
         return false;
     }
-    if (fit_clocks(lane) && set_stop(lane, firings_without_overflow(marking_))) return true;
+    if (fit_clocks(lane) && set_stop(lane, compiled_.safe_firings(marking_))) return true;
     hand_over(lane);
     return false;
 }
 
-std::uint32_t LaneRace::advance(std::uint32_t busy) {
+LaneSet LaneRace::advance(LaneSet busy) {
     assert(next_stop_ > steps_);
     std::uint64_t left = next_stop_ - steps_;
-    std::uint32_t alarmed = kernel_.advance(compiled_.program(), cells_, busy, left);
+    double* const sums = usage_ == nullptr ? nullptr : usage_sums_.data();
+    LaneSet alarmed = kernel_.advance(compiled_.program(), cells_, sums, busy, left);
     steps_ = next_stop_ - left;
     if (left > 0) return alarmed;
     next_stop_ = kNoStop;
     for (std::uint32_t lane = 0; lane < kernel_.lanes; ++lane) {
-        if (lanes_[lane].stop_at == steps_) alarmed |= 1U << lane;
+        if (lanes_[lane].stop_at == steps_) alarmed |= LaneSet{1} << lane;
         if (lanes_[lane].stop_at > steps_) next_stop_ = std::min(next_stop_, lanes_[lane].stop_at);
     }
     return alarmed & busy;
@@ -207,17 +208,17 @@ void LaneRace::run(std::uint64_t first, std::span<RunResult> results, Schedule* 
     usage_ = usage;
     next_stop_ = kNoStop;
     std::size_t started = 0;
-    std::uint32_t busy = 0;
+    LaneSet busy = 0;
     for (std::uint32_t lane = 0; lane < kernel_.lanes && started < results.size(); ++lane, ++started) {
         start(lane, first + started, results[started]);
-        busy |= 1U << lane;
+        busy |= LaneSet{1} << lane;
     }
     while (busy != 0) {
-        for (std::uint32_t alarmed = advance(busy); alarmed != 0; alarmed &= alarmed - 1) {
+        for (LaneSet alarmed = advance(busy); alarmed != 0; alarmed &= alarmed - 1) {
             const auto lane = static_cast<std::uint32_t>(std::countr_zero(alarmed));
             if (attend(lane)) continue;
             if (started == results.size()) {
-                busy &= ~(1U << lane);
+                busy &= ~(LaneSet{1} << lane);
             } else {
                 start(lane, first + started, results[started]);
                 ++started;

@@ -29,14 +29,20 @@ private:
         Termination::Checks checks;
     };
     struct Cell {
-        std::size_t index;  // in the first lane
-        double value;
+        std::uint32_t index;  // in the first lane
+        LaneCell value;
     };
     struct alignas(64) CacheLine {
-        std::array<double, 8> cells;
+        std::array<LaneCell, 16> cells;
     };
 
-    [[nodiscard]] double& cell(LaneRow row, std::uint32_t lane) { return cells_[row * kernel_.lanes + lane]; }
+    [[nodiscard]] LaneCell& cell(LaneRow row, std::uint32_t lane) {
+        return cells_[row * kernel_.lanes + lane];
+    }
+    [[nodiscard]] Time ticks(std::int64_t grains) const { return grains << compiled_.grain_bits(); }
+    [[nodiscard]] TransitionId transition_of(const LaneTransition& t) const {
+        return compiled_.transitions()[t.index];
+    }
     /// Due whenever a transition has been given more clocks.
     void follow_clock_counts();
     void start(std::uint32_t lane, std::uint64_t number, RunResult& result);
@@ -44,10 +50,9 @@ private:
     bool attend(std::uint32_t lane);
     bool fit_clocks(std::uint32_t lane);
     bool set_stop(std::uint32_t lane, std::uint64_t safe_firings);
-    [[nodiscard]] std::uint64_t firings_without_overflow(MarkingView marking) const;
     [[nodiscard]] bool has_met_goal(std::uint32_t lane);
     /// Returns those of the `busy` lanes that need attention.
-    std::uint32_t advance(std::uint32_t busy);
+    LaneSet advance(LaneSet busy);
     void collect_usage(std::uint32_t lane, Time last_firing);
     void hand_over(std::uint32_t lane);
 
@@ -57,12 +62,13 @@ private:
     LaneNet compiled_;
     Termination termination_;
     std::optional<NetRun> alone_;  // built on first use
-    Tokens greatest_gain_ = 1;
-    std::uint64_t safe_at_start_ = 0;
+    std::int64_t time_limit_;      // in grains
+    std::uint64_t safe_at_start_;
     std::vector<Cell> start_cells_;
 
     std::vector<CacheLine> storage_;
-    double* cells_;
+    LaneCell* cells_;
+    std::vector<double> usage_sums_;  // as the kernel keeps them
     std::vector<Lane> lanes_;
     std::uint64_t steps_ = 0;
     std::uint64_t next_stop_ = 0;  // no busy lane stops sooner
