@@ -1,5 +1,6 @@
 #include "sim/tuning/evolution.hpp"
 
+#include <atomic>
 #include <cmath>
 
 #include "engine/support/parallel.hpp"
@@ -8,9 +9,7 @@
 namespace tokenrace::core {
 namespace {
 
-constexpr std::size_t kShares = 8;
 constexpr std::size_t kPairs = Evolution::kRunsInAGeneration / 2;
-constexpr std::size_t kPairsInShare = kPairs / kShares;
 /// In the mean, generation n counts about as n to the power of this less one.
 constexpr float kRecency = 6;
 constexpr std::size_t kDirections = 1 << 14;
@@ -97,12 +96,13 @@ std::span<const float> Evolution::direction(std::uint64_t pair) const {
 
 TuningWork Evolution::generation(TrialPool& pool, float rate) {
     std::array<double, kPairs> differences{};
-    std::array<TuningWork, kShares> spent{};
-    side_by_side(kShares, [&](std::size_t share) {
+    std::atomic<TuningWork> spent = 0;
+    std::atomic<std::size_t> next_pair = 0;
+    side_by_side(std::min(threads_at_hand(), kPairs), [&](std::size_t) {
         pool.with_trial(centre_, [&](TrialPool::Trial& trial) {
             TuningWork work = 0;
             std::vector<float> move(step_.size());
-            for (std::size_t pair = share * kPairsInShare; pair < (share + 1) * kPairsInShare; ++pair) {
+            for (std::size_t pair = next_pair++; pair < kPairs; pair = next_pair++) {
                 const std::span<const float> noise = direction(pairs_ + pair);
                 for (std::size_t at = 0; at < move.size(); ++at) move[at] = noise[at] * spreads_.values[at];
                 double difference = 0;
@@ -116,7 +116,7 @@ TuningWork Evolution::generation(TrialPool& pool, float rate) {
                 }
                 differences[pair] = difference;
             }
-            spent[share] = work;
+            spent += work;
         });
     });
     // A difference counts for no more than a few times the usual one, so a deadlock does not drown the rest.
@@ -138,9 +138,7 @@ TuningWork Evolution::generation(TrialPool& pool, float rate) {
         centre_.values[at] -= factor * step_[at] * spreads_.values[at];
     centre_.keep_in_range();
     pairs_ += kPairs;
-    TuningWork work = 0;
-    for (const TuningWork own : spent) work += own;
-    return work;
+    return spent;
 }
 
 void Evolution::advance(TrialPool& pool, TuningWork work, float first_rate, float last_rate,

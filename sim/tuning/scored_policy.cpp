@@ -42,6 +42,10 @@ ScoredPolicy::ScoredPolicy(std::shared_ptr<const ShopTraits> traits, const Polic
         const float queued = std::min(traits_->ways[way].queued, 1e6F) * kBacklogSteps;
         marks_.push_back({coming_[queue], 0, queue, static_cast<std::int32_t>(queued),
                           traits_->ways[way].is_lone, (*traits_)[Trait::is_last][way] != 0});
+        const ShopIndex before =
+            traits_->plant->is_plain ? way - shop_.jobs[shop_.ways[way].job].first_way : 0;
+        for (ShopIndex back = 1; back <= std::min<ShopIndex>(before, 2); ++back)
+            marks_.back().work_before[back - 1] = traits_->ways[way - back].work;
         are_all_lone_ &= marks_.back().is_lone;
     }
     set_parameters(parameters, true);
@@ -126,6 +130,15 @@ inline float ScoredPolicy::backlog_of(const ShopRun& run, ShopIndex queue) const
     return static_cast<float>(run.notes()[queue]) * (1 / kBacklogSteps);
 }
 
+/// A bound on `time_until_here` that takes no branch.
+inline float ScoredPolicy::unbegun_work_before(const ShopRun& run, ShopIndex way) const {
+    const auto unbegun = [&](ShopIndex back) {
+        const std::uint32_t starts = run.state().starts[way - std::min(back, way)];
+        return marks_[way].work_before[back - 1] * static_cast<float>(starts == 0);
+    };
+    return unbegun(1) + unbegun(2);
+}
+
 /// If nothing holds the part up.
 [[gnu::always_inline]] inline float ScoredPolicy::time_until_here(const ShopRun& run, ShopIndex way) const {
     const CompiledShop::Way& of = shop_.ways[way];
@@ -199,7 +212,7 @@ inline float ScoredPolicy::setup_of(const ShopRun& run, ShopIndex way) const {
 }
 
 /// No two alternatives pass a part to each other: the one that is asked counts no wait for itself.
-bool ScoredPolicy::is_better_elsewhere(const ShopRun& run, ShopIndex way) const {
+[[gnu::noinline]] bool ScoredPolicy::is_better_elsewhere(const ShopRun& run, ShopIndex way) const {
     const auto cost = [&](ShopIndex of) {
         return scores_[Weight::alternative_work] * ((*traits_)[Trait::extra_work][of] + setup_of(run, of)) +
                scores_.shun[of];
@@ -281,6 +294,10 @@ bool ScoredPolicy::is_better_elsewhere(const ShopRun& run, ShopIndex way) const 
         ++ways_weighed;
         const float gain = to_beat - (are_scores_fixed_ ? scores_.priority[way] : own_score(run, way));
         if (gain <= 0 && !scores_.sees_far) continue;
+        if (unbegun_work_before(run, way) > traits_->ways[here.way].work) {
+            ++seen;
+            continue;
+        }
         const float until =
             run.state().starts[way] != 0 && marks_[way].is_lone ? kNotComing : time_until_here(run, way);
         if (until == kNotComing) {
@@ -301,7 +318,7 @@ bool ScoredPolicy::is_better_elsewhere(const ShopRun& run, ShopIndex way) const 
 }
 
 /// A way that needs several resources takes them from other queues, whose best way may be the better one.
-Choice ScoredPolicy::best_rival(const ShopRun& run, Best best, bool must) {
+[[gnu::noinline]] Choice ScoredPolicy::best_rival(const ShopRun& run, Best best, bool must) {
     const ShopIndex own = shop_.ways[best.way].queue;
     for (const ResourceNeed& need : shop_.needs(best.way)) {
         if (run.idle_units(need.resource) >= 2 * std::int64_t{need.amount}) continue;
@@ -324,12 +341,13 @@ ShopPick ScoredPolicy::wait(const ShopRun& run, float length) const {
     return {kWait, run.now() + 1 + static_cast<Time>(std::min(ticks, static_cast<double>(kBeyondRuns) / 2))};
 }
 
-ShopPick ScoredPolicy::pick(const ShopRun& run, ShopIndex queue, bool must) {
-    if (is_simple_ && run.state().queues[queue].ways == 1 &&
+[[gnu::flatten]] ShopPick ScoredPolicy::pick(const ShopRun& run, ShopIndex queue, bool must) {
+    if (is_simple_ && !scores_.sees_far && run.state().queues[queue].ways == 1 &&
         coming_[queue].first(note_bits(run)) == kNoShopIndex)
         return {run.find_waiting(queue, [](ShopIndex) { return true; })};
     Best best = best_waiting(run, queue, HUGE_VALF, must);
     if (best.way == kWait) return {kWait, best.has_refused ? 0 : kNever};
+    if (traits_->plant->is_plain) coming_[queue].clear(note_bits(run), marks_[best.way].position);
     const bool may_wait =
         !must && (traits_->plant->is_plain || (queue != shop_.no_resource() && run.idle_units(queue) == 1));
     if (const float gap = may_wait ? worthwhile_wait(run, queue, best) : kNotComing; gap != kNotComing) {

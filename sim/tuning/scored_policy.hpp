@@ -52,6 +52,7 @@ private:
     [[nodiscard]] float backlog_of(const ShopRun& run, ShopIndex queue) const;
     [[nodiscard]] float time_left(const ShopRun& run, const ShopPart& part) const;
     [[nodiscard]] float time_until_free(const ShopRun& run, ShopIndex queue) const;
+    [[nodiscard]] float unbegun_work_before(const ShopRun& run, ShopIndex way) const;
     [[nodiscard]] float time_until_here(const ShopRun& run, ShopIndex way) const;
     [[nodiscard]] ShopPick wait(const ShopRun& run, float length) const;
     void set_first_notes();
@@ -64,6 +65,7 @@ private:
         std::int32_t queued = 0;
         bool is_lone = false;
         bool is_last = false;
+        std::array<float, 2> work_before{};  ///< In a plain shop: of the job's two ways before this, if any.
     };
 
     std::shared_ptr<const ShopTraits> traits_;

@@ -1,5 +1,6 @@
 #include "sim/tuning/trial.hpp"
 
+#include <atomic>
 #include <cmath>
 
 #include "engine/net/law.hpp"
@@ -179,12 +180,12 @@ void TrialPool::with_trial(const PolicyParameters& parameters, const std::functi
 std::vector<RunCost> costs_of(const CostModel& model, const ShopPolicyFactory& policies, std::uint64_t seed,
                               std::uint64_t first, std::uint64_t count) {
     std::vector<RunCost> costs(count);
-    const std::uint64_t shares = std::min<std::uint64_t>(count, 2 * threads_at_hand());
-    side_by_side(shares, [&](std::size_t share) {
+    std::atomic<std::uint64_t> next = 0;
+    side_by_side(std::min<std::uint64_t>(count, threads_at_hand()), [&](std::size_t) {
         const std::shared_ptr<ShopPolicy> policy = policies();
         auto* const scored = dynamic_cast<ScoredPolicy*>(policy.get());
         ShopRun run(model.traits->plant, policy, model.run_options);
-        for (std::uint64_t at = count * share / shares; at < count * (share + 1) / shares; ++at) {
+        for (std::uint64_t at = next++; at < count; at = next++) {
             run.start(seed, first + at);
             costs[at] = model.finish(run);
             if (scored != nullptr)
