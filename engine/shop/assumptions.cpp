@@ -30,8 +30,7 @@ std::string costly_restarts(const Shop& shop) {
     for (const ShopJob& job : shop.jobs) {
         std::int64_t done = job.done;
         for_each_operation(job.route, [&](ShopIndex index) {
-            const double factor =
-                done-- > 0 ? 1 : restart_cost(shop, shop.operations[index], job).work_factor;
+            const double factor = done-- > 0 ? 1 : restart_work_factor(shop, shop.operations[index], job);
             if (factor <= 2) return;
             ++count;
             if (factor > worst) name = fmt::format("'{}' of job '{}'", shop.operations[index].name, job.name);

@@ -109,7 +109,7 @@ private:
             return fmt::format("'{}' {}", fmt::join(names, "' and '"),
                                names.size() == 1 ? "is never on shift" : "are never on shift together");
         }
-        if (!with_failures_ || restart_cost(shop_, operation, job()).attempts < kMostAttempts) return "";
+        if (!with_failures_ || restart_attempts(shop_, operation, job()) < kMostAttempts) return "";
         return fmt::format(
             "its work of {:g} starts over after each failure, and next to never gets through between two. If "
             "it "

@@ -39,7 +39,7 @@ double mean_time_under_failures(const Shop& shop, const ShopOperation& operation
         exposure += amount * work / mean_of(uptime);
         is_exponential = is_exponential && uptime.law == Law::exponential;
     });
-    if (!is_exponential) return resumed * restart_cost(shop, operation, job).work_factor;
+    if (!is_exponential) return resumed * restart_work_factor(shop, operation, job);
     return exposure > 0 ? resumed * std::expm1(exposure) / exposure : resumed;
 }
 

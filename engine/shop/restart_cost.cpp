@@ -25,18 +25,23 @@ double hazard_within(const Shop& shop, const ShopOperation& operation, double ag
 
 }  // namespace
 
-RestartCost restart_cost(const Shop& shop, const ShopOperation& operation, const ShopJob& job) {
+double restart_attempts(const Shop& shop, const ShopOperation& operation, const ShopJob& job) {
+    if (interrupted_of(shop, operation) == InterruptedWork::resume) return 1;
+    return std::exp(hazard_within(shop, operation, mean_work(operation, job)));
+}
+
+double restart_work_factor(const Shop& shop, const ShopOperation& operation, const ShopJob& job) {
     constexpr int kSlices = 64;
     constexpr double kSlightHazard = 0.1;
-    if (interrupted_of(shop, operation) == InterruptedWork::resume) return {};
+    if (interrupted_of(shop, operation) == InterruptedWork::resume) return 1;
     const double work = mean_work(operation, job);
     const double hazard = hazard_within(shop, operation, work);
-    if (hazard < kSlightHazard) return {std::exp(hazard), std::exp(hazard / 2)};
+    if (hazard < kSlightHazard) return std::exp(hazard / 2);
     // An attempt lasts the integral of the chance that nothing has failed yet.
     double share = 0;
     for (int slice = 0; slice < kSlices; ++slice)
         share += std::exp(-hazard_within(shop, operation, work * (slice + 0.5) / kSlices)) / kSlices;
-    return {std::exp(hazard), std::isfinite(hazard) ? share * std::exp(hazard) : HUGE_VAL};
+    return std::isfinite(hazard) ? share * std::exp(hazard) : HUGE_VAL;
 }
 
 }  // namespace tokenrace::core
