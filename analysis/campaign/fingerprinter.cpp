@@ -64,6 +64,11 @@ std::string Fingerprinter::controller_of(const Request& request) {
 Json Fingerprinter::identity_of(const Request& request) {
     Request::Options options = spelling_beside_plant(request);
     if (request.spec().name == "simulate") options["controller"] = {controller_of(request)};
+    if (plain_model(request).described_shop) {  // whose rollouts have other defaults than a net's
+        const ControllerOptions given = request.settings().simulation.controller;
+        if (given.rollouts) options["rollouts"] = {std::to_string(*given.rollouts)};
+        if (given.rollout_budget) options["rollout-budget"] = {std::to_string(*given.rollout_budget)};
+    }
     if (options.contains("policy")) options["policy"] = {session_->fingerprint_of(options["policy"].front())};
     const std::optional<Plant>& held = request.plant();
     LoadOptions load = request.settings().load;

@@ -4,6 +4,7 @@
 #include "analysis/questions/planners.hpp"
 #include "analysis/questions/tuned_net.hpp"
 #include "engine/control/plan_controller.hpp"
+#include "engine/net/marking_expressions.hpp"
 #include "engine/net/survival.hpp"
 #include "engine/shop/description.hpp"
 #include "engine/shop/mean_net.hpp"
@@ -276,7 +277,9 @@ AnyController resolved_controller(const AnyController& controller, const LoadedM
     const bool asks_for_mpc = options.search.depth || options.search.horizon || options.restart_clocks ||
                               asks_for_net_usage(loaded, options);
     if (!asks_for_mpc && has_own_run(loaded, options)) return BuiltInController::tuned;
-    return loaded.model.goal.kind == Goal::Kind::deadlock ? BuiltInController::race : BuiltInController::mpc;
+    const bool can_plan =
+        loaded.model.goal.kind != Goal::Kind::deadlock && first_expression(loaded.model).empty();
+    return can_plan ? BuiltInController::mpc : BuiltInController::race;
 }
 
 Problem::Form form_for(const AnyController& controller, const LoadedModel& loaded,

@@ -272,9 +272,10 @@ Net awaiting_net(const Net& net) {
 
 void require_no_expressions(const Net& net, std::string_view user) {
     if (!net.has_expressions()) return;
-    throw InputError(fmt::format(
-        "{} cannot handle an expression over the marking, such as {}. The race controller and measure can",
-        user, first_expression(net.model())));
+    throw InputError(
+        fmt::format("{} cannot handle an expression over the marking, such as {}. The controllers race and "
+                    "tuned can, and so can measure",
+                    user, first_expression(net.model())));
 }
 
 void require_marking_goal(const Net& net, std::string_view user) {
@@ -283,7 +284,7 @@ void require_marking_goal(const Net& net, std::string_view user) {
     }
     if (net.goal_kind() == Goal::Kind::deadlock) {
         throw InputError(fmt::format(
-            "{} needs a goal marking; a deadlock goal has no cost, and only the race controller runs it",
+            "{} needs a goal marking; a deadlock goal has no cost, but the controllers race and tuned run it",
             user));
     }
     require_no_expressions(net, user);

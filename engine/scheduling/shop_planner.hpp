@@ -1,4 +1,4 @@
-// Plans for a shop with all its features, under any objective. docs/planning.md describes the search.
+// Plans for a shop with all its features, under any objective. docs/methods.md describes the search.
 #pragma once
 
 #include <functional>

@@ -1,4 +1,4 @@
-// Shortest plans. docs/planning.md describes the planners and their limits.
+// Shortest plans. docs/methods.md describes the planners.
 #pragma once
 
 #include <limits>

@@ -87,8 +87,8 @@ void bind_compare(OptionList& list, Settings& settings) {
                 "compared with the first"},
                settings.compare.cases);
     list.flag({"improve", "",
-               "For each resource, try a unit more, repairs twice as fast and a shift more, and rank what "
-               "they gain"},
+               "Rank what these gain: for a shop's resources a unit more, repairs twice as fast and a shift "
+               "more; for a net a token more and transitions twice as fast"},
               settings.compare.improve);
     bind_measures(list, settings.measure);
     bind_stopping(list, options);

@@ -3,6 +3,7 @@
 #include "engine/control/mpc.hpp"
 #include "io/text/expression.hpp"
 #include "sim/rollout/rollout.hpp"
+#include "sim/tuning/shop_rollout.hpp"
 
 namespace tokenrace::core {
 namespace {
@@ -165,10 +166,16 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
                  {"mod", BuiltInController::mod},
                  {"atc", BuiltInController::atc},
                  {"rule", BuiltInController::rule}});
-    list.whole({"rollouts", "N", "For rollout: most futures for each option of a choice",
-                std::to_string(rollout.samples)},
-               own.rollouts, 1, 1'000'000);
-    list.whole({"rollout-budget", "N", "For rollout: simulated firings after which a choice is made",
+    list.whole(
+        {"rollouts", "N",
+         fmt::format(
+             "For rollout: most futures for each option of a choice. A shop has {} unless this is given",
+             ShopRolloutOptions{}.samples),
+         std::to_string(rollout.samples)},
+        own.rollouts, 1, 1'000'000);
+    list.whole({"rollout-budget", "N",
+                "For rollout: simulated firings after which a choice is made. A shop's choices share a "
+                "budget unless this is given",
                 std::to_string(rollout.budget)},
                own.rollout_budget, 1);
     list.whole({"tuning-budget", "N",

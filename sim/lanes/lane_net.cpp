@@ -9,7 +9,7 @@ namespace {
 
 /// A kernel reads the whole net at each firing. Past this size, visiting only a firing's neighbours is
 /// faster.
-constexpr std::size_t kMostLaneArcs = 800;
+constexpr std::size_t kMostLaneArcs = 1000;
 /// Up to here a float divides tokens by a weight exactly.
 constexpr std::int64_t kMostLaneTokens = 1 << 21;
 /// Of an exponential transition in one grain. Rounding then moves its mean wait by under 1e-10 of itself.

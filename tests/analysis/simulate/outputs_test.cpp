@@ -1,3 +1,4 @@
+#include "io/output/json.hpp"
 #include "io/text/files.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/files.hpp"
@@ -24,6 +25,18 @@ TEST_CASE("a schedule is written as CSV, with names as text") {
         folder.write("shop.csv", "job,operation,machine,duration\n=a,cut,saw + worker,2.5\n");
     REQUIRE(run_program({"plan", shop, "--schedule", folder.path("plan.csv")}).status == 0);
     CHECK_THAT(read_file(folder.path("plan.csv")), mentions("0,2.5,'=a,cut,saw + worker"));
+}
+
+TEST_CASE("a net with a guard is raced unless another controller is named") {
+    const TemporaryFolder folder;
+    const std::string net = folder.write("net.toml", R"(places = { a = 2, b = 0 }
+        transitions.t = { in = "a", out = "b", delay = 3, servers = 1, guard = "#b < 2" }
+        goal = { at_least = "2*b" })");
+    const ProgramOutput output = run_program({"simulate", net, "--runs", "10", "--json"});
+    REQUIRE(output.status == 0);
+    CHECK(Json::parse(output.out)["controller"] == "race");
+    CHECK(Json::parse(output.out)["duration"]["mean"] == 6);
+    CHECK_THAT(run_program({"simulate", net, "--controller", "mpc"}).err, mentions("the guard of 't'"));
 }
 
 TEST_CASE("only a close spelling is offered as the one meant") {

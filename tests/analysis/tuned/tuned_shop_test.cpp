@@ -103,6 +103,20 @@ TEST_CASE("a simulation under tuned goes on from its checkpoint with the same po
     CHECK(duration("600", {"--checkpoint", checkpoint, "--threads", "2"}) == duration("600", {}));
 }
 
+TEST_CASE("a shop's rollout does not resume with a net's default number of futures") {
+    const TemporaryFolder folder;
+    const std::string shop =
+        folder.write("shop.csv", "job,machine,duration,mtbf,mttr\na,m,1,9,1\nb,m,2,9,1\n");
+    std::vector<std::string> words{"simulate",     shop,
+                                   "--controller", "rollout",
+                                   "--base",       "spt",
+                                   "--runs",       "2",
+                                   "--checkpoint", folder.path("checkpoint.json")};
+    REQUIRE(run_program(words).status == 0);
+    words.insert(words.end(), {"--rollouts", "64"});
+    CHECK(run_program(words).status == 2);
+}
+
 TEST_CASE("rollout on a shop builds on tuned, or on the rule that is named") {
     const Options quick{
         {"controller", "rollout"}, {"rollouts", "1"}, {"tuning-budget", "1000000"}, {"runs", "4"}};
