@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
 #include "engine/support/version.hpp"
 #include "io/options/commands.hpp"
 #include "io/output/markdown.hpp"
@@ -17,7 +19,10 @@ constexpr std::string_view kStreams =
 
 struct HelpEntry {
     std::string term, meaning;
-    friend bool operator==(const HelpEntry&, const HelpEntry&) = default;
+    std::string group;
+
+    /// A command may take one option of a group by itself.
+    bool operator==(const HelpEntry& other) const { return term == other.term && meaning == other.meaning; }
 };
 using HelpEntries = std::vector<HelpEntry>;
 
@@ -48,21 +53,24 @@ HelpEntries option_entries(const CommandSpec& spec) {
         if (!option.choices.empty()) meaning += fmt::format(" [{}]", fmt::join(option.choices, ", "));
         if (!option.fallback.empty()) meaning += fmt::format(" (default: {})", option.fallback);
         if (option.kind == OptionSpec::Kind::repeatable) meaning += " (repeatable)";
-        entries.push_back(
-            {"--" + option.name + (option.value_name.empty() ? "" : " " + option.value_name), meaning});
+        entries.push_back({"--" + option.name + (option.value_name.empty() ? "" : " " + option.value_name),
+                           meaning, option.group});
     }
     return entries;
 }
 
-/// The options that several commands describe in the same words, in the order of their first mention.
+/// The options that several commands describe in the same words, as the first of those has them.
 HelpEntries shared_entries() {
     HelpEntries seen, shared;
     for (const CommandSpec& spec : all_commands()) {
         for (const HelpEntry& entry : option_entries(spec)) {
-            if (entry.term.starts_with("--") && std::ranges::count(seen, entry) == 1) shared.push_back(entry);
+            if (entry.term.starts_with("--") && std::ranges::count(seen, entry) == 1)
+                shared.push_back(*std::ranges::find(seen, entry));
             seen.push_back(entry);
         }
     }
+    std::ranges::stable_sort(
+        shared, {}, [&](const HelpEntry& entry) { return std::ranges::find(seen, entry) - seen.begin(); });
     return shared;
 }
 
@@ -77,16 +85,33 @@ std::string entries_text(const HelpEntries& entries) {
     std::size_t indent = 0;
     for (const HelpEntry& entry : entries) indent = std::max(indent, entry.term.size() + 4);
     std::string out;
-    for (const auto& [term, meaning] : entries)
+    for (const auto& [term, meaning, group] : entries)
         out += fmt::format("  {:<{}}{}", term, indent - 2, wrapped(meaning, indent));
     return out;
 }
 
 std::string entries_markdown(std::string_view heading, const HelpEntries& entries) {
     std::string out = fmt::format("| {} | Meaning |\n| --- | --- |\n", heading);
-    for (const auto& [term, meaning] : entries)
+    for (const auto& [term, meaning, group] : entries)
         out += fmt::format("| `{}` | {} |\n", term, markdown_text(meaning));
     return out;
+}
+
+std::string shared_markdown(const HelpEntries& shared) {
+    std::map<std::string, HelpEntries> groups;
+    for (const HelpEntry& entry : shared) groups[entry.group].push_back(entry);
+    std::string out;
+    for (const auto& [group, entries] : groups) {
+        out += group.empty() ? "\n## Shared options\n\n" : fmt::format("\n### The {} options\n\n", group);
+        out += entries_markdown("Option", entries);
+    }
+    return out;
+}
+
+/// A link to the entry's group, or else its flag.
+std::string mention_markdown(const HelpEntry& entry) {
+    if (entry.group.empty()) return "`" + entry.term.substr(0, entry.term.find(' ')) + "`";
+    return fmt::format("the [{0} options](#the-{0}-options)", entry.group);
 }
 
 std::string roff_line(std::string_view text) {
@@ -102,7 +127,8 @@ std::string roff_line(std::string_view text) {
 
 std::string entries_roff(const HelpEntries& entries) {
     std::string out;
-    for (const auto& [term, meaning] : entries) out += ".TP\n.B\n" + roff_line(term) + roff_line(meaning);
+    for (const auto& [term, meaning, group] : entries)
+        out += ".TP\n.B\n" + roff_line(term) + roff_line(meaning);
     return out;
 }
 
@@ -132,8 +158,8 @@ std::string markdown_manual() {
         for (const HelpEntry& entry : option_entries(spec)) {
             if (std::ranges::find(shared, entry) == shared.end()) {
                 own.push_back(entry);
-            } else {
-                others.push_back("`" + entry.term.substr(0, entry.term.find(' ')) + "`");
+            } else if (std::ranges::count(others, mention_markdown(entry)) == 0) {
+                others.push_back(mention_markdown(entry));
             }
         }
         out += fmt::format("\n## {}\n\n{}.\n\n```text\n{}\n```\n\n{}\n{}\n```sh\n{}\n```\n", spec.name,
@@ -142,7 +168,7 @@ std::string markdown_manual() {
                                                fmt::join(others, ", "))),
                            fmt::join(spec.examples, "\n"));
     }
-    return out + "\n## Shared options\n\n" + entries_markdown("Option", shared);
+    return out + shared_markdown(shared);
 }
 
 std::string roff_manual() {

@@ -87,6 +87,7 @@ std::string controller_name(const AnyController& controller) {
 
 void bind_model(OptionList& list, Settings& settings, Scenario& scenario,
                 std::optional<std::uint64_t>& max_states) {
+    const std::size_t first = list.options.size();
     LoadOptions& load = settings.load;
     bind_parameters(list, load.parameters);
     bind_sheets(list, load.sheets);
@@ -123,10 +124,12 @@ void bind_model(OptionList& list, Settings& settings, Scenario& scenario,
     list.texts({"servers", "NAME=N", "Cap a transition's degree; inf lifts the cap"}, load.servers);
     list.flag({"supervise", "", "Replace each `require` constraint by a monitor place that enforces it"},
               load.supervise);
+    list.name_group(first, "model");
     list.flag(json_option(), settings.outputs.json);
 }
 
 void bind_controller(OptionList& list, AnyController& controller, SimulationOptions& options) {
+    const std::size_t first = list.options.size();
     ControllerOptions& own = options.controller;
     const RolloutOptions rollout;
     bind_controller_name(list, controller);
@@ -185,6 +188,7 @@ void bind_controller(OptionList& list, AnyController& controller, SimulationOpti
     list.text({"policy", "FILE", "For tuned: follow this saved policy, and fit none"}, own.policy);
     list.text({"save-policy", "FILE", "For tuned: write the fitted policy", "", kIncidental},
               own.save_policy);
+    list.name_group(first, "controller");
 }
 
 void bind_objective(OptionList& list, std::optional<Objective>& objective) {

@@ -28,6 +28,7 @@ struct OptionSpec {
     std::vector<std::string> choices;
     /// If set, `--name VALUE` is short for this option with `name:VALUE`, which keeps several in their order.
     std::string short_for;
+    std::string group;  ///< For the manual, in a command that takes the whole group: "model".
 };
 
 struct Option : OptionSpec {
@@ -46,6 +47,10 @@ public:
 
     void add(OptionSpec spec, decltype(Option::read) read, decltype(Option::spell) spell) {
         options.push_back({std::move(spec), std::move(read), std::move(spell)});
+    }
+    /// Puts the options from the index `first` on in a group.
+    void name_group(std::size_t first, const std::string& group) {
+        for (std::size_t i = first; i < options.size(); ++i) options[i].group = group;
     }
     void flag(OptionSpec spec, bool& field);
     void texts(OptionSpec spec, std::vector<std::string>& field);
