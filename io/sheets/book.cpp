@@ -166,7 +166,8 @@ std::vector<SheetTable> Book::find_tables(const std::vector<NamedColumn>& named)
         warnings_.push_back(table.at_header(
             is_near ? "ignoring this table. If it lists operations: " + missing_columns_text(table)
                     : "ignoring this table, whose columns are not those of operations, orders, "
-                      "machines, shifts, set-ups or closures"));
+                      "machines, shifts, set-ups or closures. The last three need the columns From and To, "
+                      "and a tab or file with a name such as Shifts, Changeovers or Maintenance"));
         return true;
     });
     if (!is_of_kind(tables, SheetKind::operations))

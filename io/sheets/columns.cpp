@@ -269,20 +269,26 @@ void warn_of_unread_columns(const SheetTable& table, std::vector<std::string>& w
     constexpr std::size_t kMostNamed = 30;
     std::vector<std::string> headers, weighty;
     std::vector<std::string_view> fields;
-    for (const Field field :
-         {Field::quantity, Field::setup, Field::release, Field::due, Field::weight, Field::status,
-          Field::next, Field::count, Field::mtbf, Field::mttr, Field::shifts, Field::down_until}) {
-        if (has_field(table.kind(), field) && !table.has(field)) fields.push_back(field_name(field));
+    for (const Field field : {Field::quantity, Field::setup, Field::release, Field::due, Field::weight,
+                              Field::status, Field::next, Field::pieces_done, Field::count, Field::mtbf,
+                              Field::mttr, Field::shifts, Field::down_until}) {
+        const bool needs_step =
+            field == Field::pieces_done && !table.has(Field::next) && !table.has(Field::last_done);
+        if (has_field(table.kind(), field) && !table.has(field) && !needs_step)
+            fields.push_back(field_name(field));
     }
     std::string advice = "--column FIELD=HEADER reads one";
     if (!fields.empty()) advice += fmt::format(", with a FIELD such as {}", fmt::join(fields, ", "));
+    const bool lacks_hours = table.kind() == SheetKind::machines && !table.has(Field::shifts) &&
+                             !table.has(Field::hours) && !table.has(Field::from);
     for (const std::size_t column : unread_columns(table)) {
         const Heading& heading = table.headings()[column];
         headers.push_back(heading.text);
         if (has_listed_word("wait waiting queue move transfer transport teardown lag cooling predecessor "
                             "predecessors depends "
                             "precedence efficiency oee availability scrap setup changeover break breaks",
-                            heading.text)) {
+                            heading.text) ||
+            (lacks_hours && has_listed_word("hours hrs shift shifts calendar schedule", heading.text))) {
             weighty.push_back(heading.text);
         }
         if (heading.key == "priority" && !table.has(Field::weight))

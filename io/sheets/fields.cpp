@@ -223,6 +223,7 @@ std::optional<FieldMatch> match_affixed(const Heading& heading, std::string key,
             auto match = match_key(heading, rest.substr(0, rest.size() - kKeySuffixes.at(suffix).size()),
                                    suffix, kind);
             if (!match || (kKeySuffixes.at(suffix) == "description" && match->field == Field::job)) continue;
+            if (prefix == "assigned" && match->field == Field::to) continue;
             if (!prefix.empty()) match->rank += 1000;
             return match;
         }
@@ -282,6 +283,12 @@ std::optional<FieldMatch> match_field(const Heading& heading, SheetKind kind) {
             return FieldMatch{Field::shifts, 1, false};
     }
     std::optional<FieldMatch> match = match_affixed(heading, heading.key, kind);
+    if (const std::size_t place = heading.key.rfind("current");
+        !match && place != std::string::npos && place > 2) {
+        // "Qty done at current op"
+        match = match_key(heading, std::string_view(heading.key).substr(0, place - 2), 0, kind);
+        if (match && match->field != Field::pieces_done && match->field != Field::remaining) match.reset();
+    }
     // "Machine hours" is a machine time. A "standard minute" may be for a piece or for the lot.
     if (!match && (heading.seconds > 0 || heading.pieces > 0) && heading.key != "std") {
         match = match_affixed(heading, heading.key + "time", kind);

@@ -223,9 +223,12 @@ void RouteBuilder::mark_progress(std::vector<Step>& steps, const BookRow& order,
             order.fail(
                 Field::pieces_done,
                 ", but the pieces move on alone, so nothing says where each is. Give --column pieces_done=");
-        book_.warn("made", order,
-                   "the pieces done are read as those of the first open step. If they are finished goods, "
-                   "give --column pieces_done=");
+        if (!order.table().is_named(Field::pieces_done) &&
+            !has_listed_word("op operation step", order.table().heading(Field::pieces_done).text))
+            book_.warn(
+                "made", order,
+                "the pieces done are read as those of the first open step. If they are finished goods, "
+                "give --column pieces_done=");
         left = mean_work(shop_.operations[option.operation], job) * std::max(0.0, 1 - made / job.pieces);
     }
     if (!left) return;

@@ -110,6 +110,10 @@ WeekDays week_days_in(const BookRow& row) {
 
 }  // namespace
 
+bool spells_out_hours(std::string_view text) {
+    return is_listed("24/7 24x7 24/5 24x5", name_key(text)) || parse_written_shift(text).has_value();
+}
+
 ShiftReader::ShiftReader(Book& book) : book_(book) {
     std::string name;  // of the last row that had one
     for (const BookRow& row : book.rows(SheetKind::shifts)) {

@@ -5,6 +5,9 @@
 
 namespace tokenrace::core {
 
+/// Whether a cell spells hours out, as "Mon-Fri 06:00-14:00" and "24/7" do.
+[[nodiscard]] bool spells_out_hours(std::string_view text);
+
 class ShiftReader {
 public:
     /// Reads the book's tables of shifts.

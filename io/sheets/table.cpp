@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "io/sheets/delimited.hpp"
+#include "io/sheets/shifts.hpp"
 #include "io/sheets/typed_dates.hpp"
 #include "io/sheets/words.hpp"
 #include "io/text/strings.hpp"
@@ -12,6 +13,11 @@
 
 namespace tokenrace::core {
 namespace {
+
+constexpr std::string_view kClosureWords =
+    "closed closure closures down downtime downtimes maintenance holiday holidays unavailable outage outages "
+    "shutdown shutdowns stoppage stoppages";
+constexpr std::string_view kPauseWords = "break breaks lunch pause pauses overtime";
 
 std::vector<Heading> headings_in(const Sheet& sheet, std::size_t row) {
     std::vector<Heading> headings(sheet.width(row));
@@ -156,6 +162,7 @@ void SheetTable::assign(SheetKind kind, const std::vector<NamedColumn>& named) {
     for (const auto& [rank, index, field, is_generic] : matches) {
         Slot& held = slot(field);
         std::size_t& best = best_rank.at(static_cast<std::size_t>(field));
+        is_taken[index] = true;
         if (held.is_named) continue;
         if (held.column == kNoColumn) {
             held = {index, false, is_generic};
@@ -166,6 +173,40 @@ void SheetTable::assign(SheetKind kind, const std::vector<NamedColumn>& named) {
         }
     }
     if (!has(Field::machine)) move(Field::group, Field::machine);
+    assign_unlisted(kind, is_taken);
+}
+
+/// Two kinds of column go by so many names that their cells, or one word, must tell.
+void SheetTable::assign_unlisted(SheetKind kind, const std::vector<bool>& is_taken) {
+    const auto take_first = [&](Field field, const auto& suits) {
+        for (std::size_t index = 0; index < headings_.size() && !has(field) && !is_named(field); ++index) {
+            if (!is_taken[index] && suits(index)) slot(field) = {index};
+        }
+    };
+    if (kind == SheetKind::machines && !has(Field::from)) {
+        take_first(Field::shifts, [&](std::size_t index) {
+            const std::string& header = headings_[index].text;
+            std::size_t spelt = 0, filled = 0;
+            for (const std::size_t row : rows_) {
+                const std::string_view text = sheet_->cell(row, index).text;
+                filled += is_blank_value(text) ? 0 : 1;
+                spelt += !text.empty() && spells_out_hours(text) ? 1 : 0;
+            }
+            return 2 * spelt > filled && !header.empty() && !has_listed_word(kClosureWords, header) &&
+                   !has_listed_word(kPauseWords, header);
+        });
+    }
+    if (kind != SheetKind::closures || !has_listed_word(kClosureWords, sheet_->title)) return;
+    const auto says = [&](std::string_view words) {
+        return [this, words](std::size_t index) { return has_listed_word(words, headings_[index].text); };
+    };
+    take_first(Field::from, says("from start starts begin begins"));
+    take_first(Field::to, [&](std::size_t index) {
+        return index != column(Field::from) && says("until till end ends finish")(index);
+    });
+    take_first(Field::to, [&](std::size_t index) {
+        return index == column(Field::from) + 1 && has(Field::from) && says("to")(index);
+    });
 }
 
 void SheetTable::prefer(Field field, std::size_t column) {
@@ -202,10 +243,7 @@ bool SheetTable::fits(SheetKind kind) const {
                    !mentions("date mtbf count") && !is_titled("break breaks");
         case SheetKind::closures:
             return has(Field::from) && (rows_.empty() || parse_typed_date(first_from)) &&
-                   !mentions("mtbf order job") &&
-                   mentions(
-                       "closed closure closures down downtime downtimes maintenance holiday holidays "
-                       "unavailable outage outages shutdown");
+                   !mentions("mtbf order job") && mentions(kClosureWords);
         case SheetKind::orders:
             if (is_titled("bom stock inventory purchase purchases history")) return false;
             return has_any({Field::job})

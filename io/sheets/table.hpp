@@ -74,6 +74,7 @@ private:
     Slot& slot(Field field) { return slots_.at(static_cast<std::size_t>(field)); }
     bool read_unit_row(std::size_t row);
     void assign(SheetKind kind, const std::vector<NamedColumn>& named);
+    void assign_unlisted(SheetKind kind, const std::vector<bool>& is_taken);
     [[nodiscard]] bool fits(SheetKind kind) const;
     [[nodiscard]] bool mentions(std::string_view words) const;
     [[nodiscard]] bool is_total(std::size_t row) const;

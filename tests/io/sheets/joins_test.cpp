@@ -107,6 +107,25 @@ TEST_CASE("shifts, closures and set-ups come from their own tables") {
     }
 }
 
+TEST_CASE("working hours and closures are found under headers of any wording") {
+    for (const std::string header : {"Working Hours", "Open", "Betriebszeiten"}) {
+        const Shop shop =
+            gears_with("m.csv", "Machine,Lunch," + header +
+                                    "\nsaw,12:00-12:30,Sat 06:00-14:00\nlathe,12:00-12:30,24/7\n")
+                .shop;
+        CHECK(hours_of(shop, 0) == "126-134");
+        CHECK(hours_of(shop, 1) == "always");
+    }
+    CHECK_THAT(gears_with("m.csv", "Machine,Count,Working Hours\nsaw,1,40\n").warnings(),
+               mentions("without 'Working Hours', the results may be too early"));
+    for (const std::string headers : {"Stop From,Stop Until", "PM start,PM end", "Out from,Out to"}) {
+        CHECK(gears_with("maintenance.csv",
+                         "Machine," + headers + ",Assigned to\nsaw,2027-01-05 06:00,2027-01-05 07:00,x\n")
+                  .shop.resources.at(0)
+                  .closed == std::vector<ShopClosure>{{1800, 1860}});
+    }
+}
+
 TEST_CASE("an order's row may name the step that it has reached") {
     const auto at = [](const std::string& header, const std::string& cells) {
         return SheetShop({{"o.csv", "Order,Part,Qty,Release," + header + "\nA,gear,10,2027-01-04," + cells},
@@ -123,6 +142,9 @@ TEST_CASE("an order's row may name the step that it has reached") {
     CHECK_THROWS_WITH(SheetShop({{"o.csv", "Order,Part,Wear\nA,gear,3"}, kGearRouting}, {{{"mtbf", "Wear"}}}),
                       mentions("orders, which have no field 'mtbf'"));
     CHECK_FALSE(at("Next op,Remaining", "2,4").shop.jobs.at(0).remaining);
+    const SheetShop midway = at("Last op done,Qty Done at Current Op", "1,4");
+    CHECK(midway.shop.jobs.at(0).remaining == 24);
+    CHECK_THAT(midway.warnings(), !mentions("finished goods"));
     CHECK_THAT(at("Next op", "2").warnings(), mentions("Give the present time with --start"));
     CHECK_THROWS_WITH(at("Next op", "3"),
                       mentions("o.csv:2: column 'Next op' has \"3\", which is not a step of its route"));
