@@ -24,6 +24,10 @@ std::vector<std::string_view> items_of_case(std::string_view text) {
 }
 
 void set_in_case(std::string_view name, const std::string& value, Request& request) {
+    const std::size_t dot = name.rfind('.');
+    const std::string_view figure = dot == std::string_view::npos ? "" : name.substr(dot + 1);
+    if (figure == "shift" || (figure == "shifts" && !parse_number(value)))
+        return void(request.set("shift", fmt::format("{}={}", name.substr(0, dot), value)));
     try {
         request.set("set", fmt::format("{}={}", name, value));
     } catch (const InputError&) {

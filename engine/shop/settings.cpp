@@ -148,14 +148,9 @@ public:
     }
 
     bool set_shifts(Shop& shop) const {
-        bool is_found = false;
-        for (ShopResource& resource : shop.resources) {
-            if (figure_ != "shifts" || !matches_stars(owner_, resource.name)) continue;
-            if (!(value_ >= 0.01 && value_ <= 3)) throw InputError("it must be 1, 2 or 3");
-            resource.shift = weekday_shift(shop, 8 * value_);
-            is_found = true;
-        }
-        return is_found;
+        if (figure_ != "shifts") return false;
+        if (!(value_ >= 0.01 && value_ <= 3)) throw InputError("it must be 1, 2 or 3");
+        return set_resource_shift(shop, owner_, weekday_shift(shop, 8 * value_));
     }
 
     /// RESOURCE.FROM.TO
@@ -183,6 +178,16 @@ private:
 };
 
 }  // namespace
+
+bool set_resource_shift(Shop& shop, std::string_view name, ShopIndex shift) {
+    bool is_found = false;
+    for (ShopResource& resource : shop.resources) {
+        if (!matches_stars(name, resource.name)) continue;
+        resource.shift = shift;
+        is_found = true;
+    }
+    return is_found;
+}
 
 ShopIndex weekday_shift(Shop& shop, double hours) {
     ShopShift shift{fmt::format("Mon-Fri, {} h from 06:00", hours)};

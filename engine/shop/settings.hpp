@@ -13,6 +13,9 @@ namespace tokenrace::core {
 /// has that name. Throws InputError for a value of the wrong kind; `check_shop` does the other checks.
 bool set_shop_figure(Shop& shop, std::string_view name, double value);
 
+/// `name` may hold *. Returns false when no resource has that name.
+bool set_resource_shift(Shop& shop, std::string_view name, ShopIndex shift);
+
 /// The shift of `hours` a day from 06:00, Monday to Friday. It is added to `shop` unless it is there.
 ShopIndex weekday_shift(Shop& shop, double hours);
 

@@ -55,6 +55,7 @@ struct LoadOptions {
     bool untimed = false;
     SheetOptions sheets;  ///< For workbooks and CSV files, of which several may make one shop.
     std::optional<InterruptedWork> interrupted;  ///< For a shop: overrides what its files say.
+    std::vector<std::string> shift;  ///< For a shop, as "saw=Mon-Fri 06:00-22:00". Later ones win.
 };
 
 /// Reads a net or a shop in any supported format. Throws InputError, with the file and the line.

@@ -39,8 +39,14 @@ LoadedModel loaded_shop(Shop shop, Parameters parameters, const Parameters& over
     try {
         for (const bool has_star : {true, false}) {
             for (const auto& [name, value] : overrides) {
-                if ((name.find('*') != std::string::npos) == has_star && !parameters.contains(name))
-                    apply_shop_setting(shop, name, value, parameters);
+                if ((name.find('*') != std::string::npos) != has_star || parameters.contains(name)) continue;
+                const bool has_own_hours = name.ends_with(".shifts") && !shop.shifts.empty();
+                apply_shop_setting(shop, name, value, parameters);
+                if (has_own_hours)
+                    loaded.warnings.push_back(
+                        fmt::format("{}={} means {} hours from 06:00, Monday to Friday, whatever the shop's "
+                                    "own shifts are. --shift gives other hours",
+                                    name, value, 8 * value));
             }
         }
         for (const ShopWarning& warning : check_shop(shop))

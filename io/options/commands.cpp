@@ -83,8 +83,8 @@ void bind_simulate(OptionList& list, Settings& settings) {
 void bind_compare(OptionList& list, Settings& settings) {
     SimulationOptions& options = settings.simulation;
     list.texts({"case", "CHANGES",
-                "Options and parameters between commas, such as controller=edd,saw.count=2. Each case is "
-                "compared with the first"},
+                "Options and parameters between commas, such as controller=edd,saw.count=2 or "
+                "\"saw.shift=Mon-Fri 06:00-22:00\". Each case is compared with the first"},
                settings.compare.cases);
     list.flag({"improve", "",
                "Rank what these gain: for a shop's resources a unit more, repairs twice as fast and a shift "

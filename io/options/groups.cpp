@@ -96,6 +96,10 @@ void bind_model(OptionList& list, Settings& settings, Scenario& scenario,
                  "(default: as its file says)"},
                 load.interrupted,
                 {{"restart", InterruptedWork::restart}, {"resume", InterruptedWork::resume}});
+    list.texts({"shift", "NAME=HOURS",
+                "For a shop: when a resource works, such as \"saw=Mon-Fri 06:00-22:00\", 24/7, or shifts by "
+                "name with + between"},
+               load.shift);
     list.choice({"scenario", "S",
                  "1: nothing is random; 2: as modelled; 3: only the robust transitions may be fired", "2"},
                 scenario,

@@ -10,6 +10,7 @@
 #include "io/formats/loaded_shop.hpp"
 #include "io/formats/model_writers.hpp"
 #include "io/plant/retime.hpp"
+#include "io/plant/shift_option.hpp"
 #include "io/plant/shop_identity.hpp"
 #include "io/text/strings.hpp"
 #include "tokenrace/error.hpp"
@@ -89,6 +90,7 @@ std::shared_ptr<LoadedModel> load_plant(const std::vector<std::string>& files, c
     auto loaded = std::make_shared<LoadedModel>(
         read_files(sources, options.sheets, {options.parameters.begin(), options.parameters.end()}));
     if (options.interrupted) replace_interrupted(*loaded, *options.interrupted);
+    if (!options.shift.empty()) replace_shifts(*loaded, options.shift);
     try {
         loaded->is_net_changed = changes_net(options);
         if (loaded->is_net_changed) add_shop_net(*loaded);
@@ -144,6 +146,7 @@ std::string plant_identity(const std::vector<std::string>& files, LoadOptions op
     if (options.goal_deadlock) add("goal-deadlock", {""});
     if (options.supervise) add("supervise", {""});
     if (options.interrupted) add("interrupted", {std::string(interrupted_name(*options.interrupted))});
+    if (!options.shift.empty()) add("shift", {fmt::format("{}", fmt::join(options.shift, "\n"))});
     add("delay", options.delay);
     add("rate", options.rate);
     add("law", options.law);

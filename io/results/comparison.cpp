@@ -213,7 +213,8 @@ void describe(const Problem& problem, const Settings& settings, const CaseCompar
     if (problem.shop && result.cases.back().improvement) {
         answer.document.say(fmt::format(
             "Every improvement is run under {}, as the first case is, so the means can differ from those of "
-            "another controller. A shift more is eight hours after the end of each working day.",
+            "another controller. To see what a change gains with a policy that is fitted to it, name it with "
+            "--case. A shift more is eight hours after the end of each working day.",
             first.simulation.controller.name));
     }
     if (!first.objective)

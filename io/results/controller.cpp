@@ -124,8 +124,8 @@ void describe_tuned(const ControllerReport::Tuned& tuned, Answer& answer) {
     }
     if (tuned.gain) {
         answer.document.say(
-            fmt::format("In {} that it was not fitted on, the policy gained {} on {}, which is the "
-                        "mean objective under {}, the best simple rule.",
+            fmt::format("In {} that it was not fitted on, the policy lowered the mean objective by {}, from "
+                        "{} under {}, the best simple rule.",
                         count_text(tuned.runs, "paired run"), estimate_text(*tuned.gain),
                         number_text(tuned.baseline_mean), tuned.baseline));
     }

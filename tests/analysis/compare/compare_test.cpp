@@ -91,6 +91,22 @@ TEST_CASE("the bottleneck is the resource whose improvement helps most") {
     check_estimate(repairs["difference"], -30);
 }
 
+TEST_CASE("a case may give a resource other hours") {
+    // The oven's 12 hours of work are due at Monday 16:00.
+    const auto tardiness = [](const std::string& change) {
+        const Options options{{"controller", "edd"}, {"runs", "2"}, {"case", change}};
+        return compared(kBusyIsNotBottleneck, options)["cases"][1]["objective"]["mean"];
+    };
+    CHECK(tardiness("oven.shift=Mon-Fri 07:00-22:00") == 3);
+    CHECK(tardiness("oven.shifts=24/7") == 2);
+    CHECK(tardiness("o*.shift=days + Mon 15:00-16:00; Mon 18:00-24:00") == 6);
+    CHECK(tardiness("shift=oven=days") == 20);
+    CHECK_THROWS_WITH(tardiness("oven.shift=06:00-22:00"), mentions("name the days"));
+    CHECK_THROWS_WITH(tardiness("oven.shift=dayz"), mentions("Did you mean 'days'?"));
+    CHECK_THROWS_WITH(tardiness("ovem.shift=days"), mentions("Did you mean 'oven'?"));
+    CHECK_THROWS_WITH(compared(kOneOperation, {{"case", "m.shift=Mon"}}), mentions("'unit' of time"));
+}
+
 TEST_CASE("nets are compared by their duration") {
     const Json cases =
         compared(kTwoStages, {{"controller", "race"}, {"runs", "4000"}, {"case", "rate=0.5"}})["cases"];
