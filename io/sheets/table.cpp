@@ -280,6 +280,7 @@ bool SheetTable::is_total(std::size_t row) const {
     constexpr std::string_view kTotalWords = "total totals subtotal sum summe gesamt";
     std::size_t label = 0;
     while (sheet_->cell(row, label).text.empty()) ++label;
+    if (has(Field::job) && is_ascii_digit(sheet_->cell(row, label).text.front())) label = column(Field::job);
     const std::string lower = lower_case(sheet_->cell(row, label).text);
     if (lower.find("total") == lower.npos && !lower.starts_with("sum") && !lower.starts_with("gesamt"))
         return false;

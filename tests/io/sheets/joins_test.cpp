@@ -107,6 +107,11 @@ TEST_CASE("shifts, closures and set-ups come from their own tables") {
     }
 }
 
+TEST_CASE("a row of totals is skipped when its sums stand before its label") {
+    const SheetShop read({{"o.csv", "Qty,Part,Order\n10,gear,A\n5,pin,B\n15,,Total\n"}, kGearRouting});
+    CHECK(read.shop.jobs.size() == 2);
+}
+
 TEST_CASE("working hours and closures are found under headers of any wording") {
     for (const std::string header : {"Working Hours", "Open", "Betriebszeiten"}) {
         const Shop shop =
