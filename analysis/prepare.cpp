@@ -19,10 +19,9 @@ template <class Result>
 Experiment<Answer> answering(Experiment<Result> experiment, const Problem& problem, const Request& request,
                              const Settings& settings) {
     return {[finish = std::move(experiment.finish), problem, &request, settings](const Tallies& tallies) {
-                Result result = finish(tallies);
+                const Result result = finish(tallies);
                 Answer answer = start_answer(problem, request);
                 describe(problem, settings, result, answer);
-                answer.result = std::move(result);
                 return answer;
             },
             std::move(experiment.runs)};

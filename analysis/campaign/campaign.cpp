@@ -66,7 +66,8 @@ public:
             }
         }
         while (workers_.size() < local_executors_)
-            workers_.emplace_back(groups_, preparer, session.sources, mailbox());
+            workers_.emplace_back(groups_, finishes ? preparer : advising(preparer), session.sources,
+                                  mailbox());
     }
 
     /// Returns when every group is done, or after Ctrl-C.
@@ -94,6 +95,7 @@ public:
 
     /// Needs the lock while `run` lasts.
     void pass_warnings_on() {
+        for (const std::string& notice : std::exchange(notices_, {})) session_.tell(notice);
         for (const std::string& warning : std::exchange(warnings_, {})) session_.warn(warning);
     }
 
@@ -120,6 +122,20 @@ private:
                     const std::lock_guard lock(mutex_);
                     if (groups_.size() == 1) preparation_ = {label, done};
                 }};
+    }
+
+    /// Follows `preparer` with the experiment's advice, if it has any. A study gives none.
+    [[nodiscard]] Preparer advising(const Preparer& preparer) {
+        return [this, preparer](const Request& request, Session& session) {
+            Experiment<Answer> experiment = preparer(request, session);
+            if (!experiment.runs.advice) return experiment;
+            session.show_progress("trial runs", 0);
+            const std::string advice = experiment.runs.advice();
+            session.show_progress("", 1);
+            const std::lock_guard lock(mutex_);
+            if (!advice.empty()) notices_.push_back(advice);
+            return experiment;
+        };
     }
 
     /// This process's executors, then one for each other rank.
@@ -255,7 +271,7 @@ private:
     std::mutex mutex_;  // guards what follows
     std::condition_variable changed_, ended_;
     Dispatcher dispatcher_;
-    std::vector<std::string> warnings_;
+    std::vector<std::string> warnings_, notices_;
     std::pair<std::string, double> preparation_;  // as in `Listener::on_progress`
     std::optional<Reply> failure_;
     std::size_t busy_workers_ = 0;
@@ -284,7 +300,11 @@ Request resumed(const Request& request, Session& session) {
 
 BatchTally tally_runs(const Request& request, const Replications& runs, Session& session) {
     if (runs.arms.empty()) return {};
-    const Preparer preparer = [&](const Request&, Session&) { return Experiment<Answer>{{}, runs}; };
+    const Preparer preparer = [&](const Request&, Session&) {
+        Experiment<Answer> experiment{{}, runs};
+        experiment.runs.advice = nullptr;  // a listener hears only what the result lists
+        return experiment;
+    };
     const auto lead = [&] {
         Campaign campaign(alone(request), preparer, saving_of(request), false, session);
         campaign.run(request.spec().name);

@@ -58,7 +58,7 @@ Experiment<MeasuredComparison> measured_comparison_experiment(const Problem& hom
         }));
         measured.back().origin = origin;
     }
-    const SimulationOptions& shared = measured.front().options;
+    const SimulationOptions shared = cases.front().options.value_or(SimulationOptions{});
     home.warn_if_unused(shared.deadline.has_value(), "deadline", "measures are compared; --late is one");
     home.warn_if_unused(shared.max_time.has_value(), "max-time", "measures are compared");
     home.warn_if_unused(shared.min_runs.has_value(), "min-runs", "measures are compared");

@@ -74,8 +74,9 @@ void conclude_measurement(const MeasuredCase& one, const MeasureOptions& options
 
 }  // namespace
 
-MeasuredCase measured_case(const Plant& plant, AnyController controller, const SimulationOptions& options,
+MeasuredCase measured_case(const Plant& plant, AnyController controller, SimulationOptions options,
                            const Listener& listener) {
+    options.max_time.reset();  // each measure says how long its runs last
     const auto* built_in = std::get_if<BuiltInController>(&controller);
     const ControllerOptions& own = options.controller;
     if (built_in != nullptr && *built_in == BuiltInController::automatic && !own.rule && !own.policy &&

@@ -7,7 +7,7 @@ namespace tokenrace::core {
 
 /// With the controller that `measure` takes for `automatic`.
 [[nodiscard]] MeasuredCase measured_case(const Plant& plant, AnyController controller,
-                                         const SimulationOptions& options, const Listener& listener);
+                                         SimulationOptions options, const Listener& listener);
 
 /// A result for each case. Those after the first have differences from it, so several cases need named
 /// measures.

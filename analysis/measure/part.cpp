@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/questions/simulate.hpp"
 #include "engine/markov/tangible_steps.hpp"
 #include "engine/net/marking_expressions.hpp"
 
@@ -25,10 +26,7 @@ std::string why_not_exact(const MeasuredCase& one) {
 }  // namespace
 
 RunOptions MeasuredCase::run_options() const {
-    RunOptions run{options.seed, memory_of(options)};
-    run.max_firings = options.max_firings.value_or(run.max_firings);
-    run.max_states = problem.max_states;
-    return run;
+    return run_options_of(problem, options);
 }
 
 ExactLimits MeasuredCase::exact_limits() const {

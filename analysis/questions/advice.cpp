@@ -39,10 +39,8 @@ struct TimedRun {
     }
 };
 
-}  // namespace
-
-std::string advice_against_mpc(const Problem& problem, const SimulationOptions& options) {
-    const Net& net = *problem.net;
+std::string race_against_mpc(const Net& net, const ControllerFactory& controller,
+                             const SimulationOptions& options) {
     const std::uint64_t most =
         std::min(kMostAdviceRuns, (options.precision ? kDefaultMinRuns : options.runs) / kRunsForAdviceRun);
     if (most < kLeastAdviceRuns) return "";
@@ -50,9 +48,8 @@ std::string advice_against_mpc(const Problem& problem, const SimulationOptions& 
     RunOptions limits{.memory = memory_of(options)};
     limits.max_firings = options.max_firings.value_or(limits.max_firings);
     const std::uint64_t seed = derive_seed(options.seed, kAdviceStream);
-    const MadeController made = make_controller(problem, BuiltInController::mpc, options);
     TimedRun race{{net, nullptr, limits}};
-    TimedRun mpc{{net, made.factory(), limits}};
+    TimedRun mpc{{net, controller(), limits}};
 
     const Stopwatch pilot;
     std::vector<double> gains;
@@ -80,6 +77,19 @@ std::string advice_against_mpc(const Problem& problem, const SimulationOptions& 
         "or --controller tuned, which is fitted to improve on it",
         count_text(gains.size(), "paired trial run"), mean - gain.value, mean,
         mpc.seconds > std::max(10 * race.seconds, 0.01) ? ", in far less computing time" : "");
+}
+
+}  // namespace
+
+std::string advice_against_mpc(const Problem& problem, const ControllerFactory& mpc,
+                               const SimulationOptions& options) {
+    try {
+        return race_against_mpc(*problem.net, mpc, options);
+    } catch (const NoAnswer&) {
+        return "";  // the simulation will say it
+    } catch (const InputError&) {
+        return "";
+    }
 }
 
 }  // namespace tokenrace::core

@@ -12,6 +12,8 @@ struct Replications {
     Stopping stopping;
     /// If not empty, each arm stops by itself, and `stopping` plays no part.
     std::vector<Stopping> stoppings;
+    /// If set, a front end's own request calls it before the runs. It gives a notice, or an empty text.
+    std::function<std::string()> advice;
 
     [[nodiscard]] std::uint64_t most_runs() const {
         return stoppings.empty() ? stopping.runs : std::ranges::max(stoppings, {}, &Stopping::runs).runs;

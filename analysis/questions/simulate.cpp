@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "analysis/questions/advice.hpp"
 #include "analysis/questions/controllers.hpp"
 #include "analysis/questions/shop_setup.hpp"
 #include "analysis/questions/shop_simulation.hpp"
@@ -156,7 +157,10 @@ Experiment<Simulation> simulation_experiment(const Problem& problem, const AnyCo
         result.warnings = problem.warnings();
         return result;
     };
-    return {finish, {{arm}, {}, stopping}};
+    Replications runs{{arm}, {}, stopping};
+    if (controller_name(controller) == "auto" && made.report.name == "mpc")
+        runs.advice = [=, mpc = made.factory] { return advice_against_mpc(problem, mpc, options); };
+    return {finish, std::move(runs)};
 }
 
 }  // namespace tokenrace::core

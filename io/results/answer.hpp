@@ -1,8 +1,6 @@
 // A result as a front end shows it.
 #pragma once
 
-#include <any>
-
 #include "io/options/request.hpp"
 #include "io/output/document.hpp"
 #include "io/output/json.hpp"
@@ -18,7 +16,6 @@ struct Answer {
     Json json = Json::object();
     Document document;
     Status status = Status::answered;
-    std::any result;  ///< The typed result that the two describe, if there is one.
     /// What a report shows in place of `document`, where it differs.
     std::optional<Document> page;
 
