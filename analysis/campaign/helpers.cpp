@@ -10,7 +10,7 @@
 namespace tokenrace::core {
 namespace {
 
-/// Does assignments until the farewell, which is all that can come during one.
+/// Does assignments until the farewell, which may come during one.
 void work_until_dismissed(Cluster& cluster, const Json& shared, const Preparer& preparer) {
     const std::vector<Group> groups = groups_in(shared.at("groups"));
     std::map<std::string, Source> sources;
@@ -23,21 +23,33 @@ void work_until_dismissed(Cluster& cluster, const Json& shared, const Preparer& 
     std::vector<std::string> warnings;
     Worker worker(groups, preparer, std::move(sources),
                   {[&](const std::string& warning) { warnings.push_back(warning); }});
-    for (Packet packet; !(packet = cluster.wait_for_packet()).bytes.empty();) {
-        const Assignment assignment = assignment_in(Json::from_cbor(packet.bytes));
+    std::optional<Packet> packet;  // the next, if it came during the last work
+    // Nothing after the farewell.
+    const auto perform = [&](const Assignment& assignment) -> std::optional<Reply> {
         auto pending = std::async(std::launch::async, [&, threads = cluster.own_threads()] {
             return worker.perform(assignment, threads);
         });
         while (pending.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
-            if (!cluster.poll()) continue;
+            if (std::optional<Packet> next = cluster.poll()) packet = std::move(next);
+            if (!packet || !packet->bytes.empty()) continue;
             ++cancellations;
             pending.wait();
             --cancellations;
-            return;
+            return std::nullopt;
         }
-        Reply reply = pending.get();
-        reply.warnings = std::exchange(warnings, {});
-        cluster.send({0, Json::to_cbor(reply_message(reply))});
+        return pending.get();
+    };
+    // Fitting a policy, or the pilots, would otherwise begin here only when they have ended on rank 0.
+    if (groups.size() == 1 && replicates(groups.front().requests.front()) &&
+        !perform({Assignment::Kind::open}))
+        return;
+    for (;;) {
+        const Packet next = packet ? *std::exchange(packet, std::nullopt) : cluster.wait_for_packet();
+        if (next.bytes.empty()) return;
+        std::optional<Reply> reply = perform(assignment_in(Json::from_cbor(next.bytes)));
+        if (!reply) return;
+        reply->warnings = std::exchange(warnings, {});
+        cluster.send({0, Json::to_cbor(reply_message(*reply))});
     }
 }
 
