@@ -1,5 +1,7 @@
 #include "analysis/campaign/dispatcher.hpp"
 
+#include <cmath>
+
 #include "analysis/campaign/tally_text.hpp"
 
 namespace tokenrace::core {
@@ -67,8 +69,10 @@ std::uint64_t Dispatcher::slice_size(const ExecutorState& state, const OpenGroup
     const double timely = std::clamp(left / sharers, state.runs_per_second * kShortestSliceSeconds,
                                      state.runs_per_second * longest);
     const double least = state.executor.threads == 1 ? 1 : kLeastRunsForEachThread * state.executor.threads;
-    const double size =
+    const double wanted =
         std::max(least, std::min(timely, kSliceGrowth * static_cast<double>(state.last_count)));
+    // Where runs are long and alike, any other size would leave threads idle during the last.
+    const double size = std::ceil(wanted / state.executor.threads) * state.executor.threads;
     return size < left ? static_cast<std::uint64_t>(size) : open.end - open.handed;
 }
 

@@ -53,7 +53,7 @@ Json reply_message(const Reply& reply) {
     for (const ExperimentShape& experiment : reply.experiments) {
         experiments.push_back({experiment.arms, experiment.stopping.runs, experiment.stopping.precision,
                                experiment.stopping.min_runs, experiment.stopping.of_samples,
-                               experiment.stopping.max_firings});
+                               experiment.stopping.max_firings, experiment.stopping.first_look});
     }
     return Json::array({reply.status, reply.error, reply.refuses_checkpoint, reply.warnings,
                         std::move(experiments), tally_text(reply.tally), reply.seconds, reply.answer});
@@ -62,10 +62,11 @@ Json reply_message(const Reply& reply) {
 Reply reply_in(const Json& message) {
     std::vector<ExperimentShape> experiments;
     for (const Json& experiment : message.at(4)) {
-        experiments.push_back({experiment.at(0).get<std::size_t>(),
-                               {experiment.at(1).get<std::uint64_t>(), experiment.at(2).get<double>(),
-                                experiment.at(3).get<std::uint64_t>(), experiment.at(4).get<bool>(),
-                                experiment.at(5).get<std::uint64_t>()}});
+        experiments.push_back(
+            {experiment.at(0).get<std::size_t>(),
+             {experiment.at(1).get<std::uint64_t>(), experiment.at(2).get<double>(),
+              experiment.at(3).get<std::uint64_t>(), experiment.at(4).get<bool>(),
+              experiment.at(5).get<std::uint64_t>(), experiment.at(6).get<std::uint64_t>()}});
     }
     return {message.at(0).get<Status>(), message.at(1).get<std::string>(),
             message.at(2).get<bool>(),   message.at(3).get<std::vector<std::string>>(),

@@ -50,7 +50,7 @@ void illustrate(const MeasuredCase& one, const Averages& averages, std::optional
         if (at) {
             window = {std::min(probe.plant.scale.ticks(*at), kNever / 2), 0};
         } else if (!window) {
-            window = window_for(run_pilot(probe), 1, {});
+            window = window_for(run_pilot(probe), 0);
         }
         const Time end = at ? window->warm_up : 4 * window->warm_up;
         if (end >= static_cast<Time>(kCourseSpans)) add_courses(averages, probe, end, result);

@@ -20,6 +20,8 @@ struct AverageRuns {
     Averages averages;
     Probe probe;
     std::optional<Window> window;
+    /// As the pilot foresees them, in ticks: the time that the precision takes, and that between two firings.
+    double time_wanted = 0, firing_gap = 1;
 };
 
 void warn_of_split(const Problem& problem, std::string_view phrase) {
@@ -74,7 +76,9 @@ Window plan_long_run(AverageRuns& runs, double precision, bool may_drop) {
     runs.averages.items = std::move(kept);
     pilot.estimates = std::move(estimates);
     runs.probe.max_firings *= kSpareFiringFactor;
-    return window_for(pilot, precision, floors);
+    runs.time_wanted = time_for_precision(pilot, precision, floors);
+    runs.firing_gap = static_cast<double>(pilot.horizon) / std::max(pilot.firings, 1.0);
+    return window_for(pilot, runs.time_wanted);
 }
 
 /// All cases are watched for the same time, so that they meet the same luck in it.
@@ -95,6 +99,18 @@ void share_window(std::vector<AverageRuns>& all) {
             static_cast<std::uint64_t>(std::min(stretch * static_cast<double>(runs.probe.max_firings), 1e18));
         runs.window = shared;
     }
+}
+
+Stopping long_run_stopping(const std::vector<AverageRuns>& all) {
+    double runs_expected = 0, firings = 0;
+    for (const AverageRuns& runs : all) {
+        const Window& window = runs.window.value();
+        runs_expected = std::max(runs_expected, runs.time_wanted / static_cast<double>(window.length));
+        firings += static_cast<double>(window.length + 2 * window.warm_up) / runs.firing_gap;
+    }
+    Stopping stopping = sample_stopping(all.front().one.options, kLeastLongRuns);
+    skip_early_looks(stopping, runs_expected, firings);
+    return stopping;
 }
 
 Time plan_instant(AverageRuns& runs, double at) {
@@ -222,7 +238,7 @@ MeasurePart simulated_averages(MeasuredCases cases, std::vector<Averages> averag
             illustrate(all[0].one, all[0].averages, options.at, all[0].window, results[0]);
     };
     return {finish, Arm{{}, sampling_simulators(std::move(samplers), std::move(floors))},
-            sample_stopping(cases.front().options, options.at ? kLeastInstantRuns : kLeastLongRuns)};
+            options.at ? sample_stopping(cases.front().options, kLeastInstantRuns) : long_run_stopping(all)};
 }
 
 }  // namespace tokenrace::core

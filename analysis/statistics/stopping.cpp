@@ -10,6 +10,7 @@ constexpr std::uint64_t kProbeRuns = 8;
 constexpr std::uint64_t kHopelessFirings = 1'000'000;  // in one run
 /// Fewer durations than this may agree by chance, and so look precise.
 constexpr std::uint64_t kLeastDurations = 30;
+constexpr std::uint64_t kMostFiringsWithoutHit = 50'000'000;
 
 /// The least count, from `runs` on, at which precision is looked at. Each is an eighth above the last.
 std::uint64_t next_look(const Stopping& stopping, std::uint64_t runs) {
@@ -22,10 +23,9 @@ std::uint64_t next_look(const Stopping& stopping, std::uint64_t runs) {
 std::uint64_t next_sample_count(const Stopping& stopping, const Tally& tally) {
     constexpr std::uint64_t kFirstLook = 20;
     constexpr std::uint64_t kFiringsToStartRun = 8;
-    constexpr std::uint64_t kMostFiringsWithoutHit = 50'000'000;
     if (tally.runs >= stopping.runs || stopping.precision <= 0) return std::max(tally.runs, stopping.runs);
     const Stopping looks{.min_runs = kFirstLook};
-    if (next_look(looks, tally.runs) == tally.runs) {
+    if (tally.runs >= stopping.first_look && next_look(looks, tally.runs) == tally.runs) {
         const std::uint64_t most = stopping.max_firings > 0 ? stopping.max_firings : ~std::uint64_t{0};
         std::uint64_t allowed = 0;  // firings that the measures still call for
         for (std::size_t k = 0; k < SampleSums::measures_in(tally.totals); ++k) {
@@ -36,7 +36,7 @@ std::uint64_t next_sample_count(const Stopping& stopping, const Tally& tally) {
         }
         if (tally.firings + kFiringsToStartRun * tally.runs >= allowed) return tally.runs;
     }
-    return std::min(next_look(looks, tally.runs + 1), stopping.runs);
+    return std::min(next_look(looks, std::max(tally.runs + 1, stopping.first_look)), stopping.runs);
 }
 
 }  // namespace
@@ -56,6 +56,15 @@ std::uint64_t next_run_count(const Stopping& stopping, std::span<const Tally> ar
     };
     if (next_look(stopping, runs) == runs && std::ranges::all_of(arms, is_settled)) return runs;
     return std::min(next_look(stopping, runs + 1), stopping.runs);
+}
+
+void skip_early_looks(Stopping& stopping, double runs_expected, double firings) {
+    double first = std::max(static_cast<double>(stopping.min_runs), runs_expected / 2);
+    if (stopping.max_firings > 0) {
+        const auto limit = static_cast<double>(std::min(stopping.max_firings, kMostFiringsWithoutHit));
+        first = std::min(first, limit / std::max(firings, 1.0) / 2);
+    }
+    stopping.first_look = static_cast<std::uint64_t>(std::min(first, static_cast<double>(stopping.runs)));
 }
 
 bool is_hopeless(const Tally& tally) {

@@ -14,6 +14,7 @@ struct Stopping {
     /// With samples: stop after about this many firings in all, or sooner if a measure has had no hit. 0 for
     /// never.
     std::uint64_t max_firings = 0;
+    std::uint64_t first_look = 0;  ///< With samples: the batch stops at no count below this, but for `runs`.
     friend bool operator==(const Stopping&, const Stopping&) = default;
 };
 
@@ -22,6 +23,10 @@ struct Stopping {
 /// however the runs were split, as long as none went past the previous answer.
 [[nodiscard]] std::uint64_t next_run_count(const Stopping& stopping, const BatchTally& tally);
 [[nodiscard]] std::uint64_t next_run_count(const Stopping& stopping, std::span<const Tally> arms);
+
+/// At each look all threads wait for the last run, so this spares those at which samples will hardly end.
+/// `runs_expected` for the precision and the `firings` of one run are rough forecasts.
+void skip_early_looks(Stopping& stopping, double runs_expected, double firings);
 
 /// Whether the first few runs were all cut off after so many firings that going on would take hours.
 [[nodiscard]] bool is_hopeless(const Tally& tally);

@@ -211,18 +211,23 @@ PilotFindings run_pilot(const Probe& probe) {
     return MeasurePilot(probe).find();
 }
 
-Window window_for(const PilotFindings& pilot, double precision, std::span<const double> floors) {
-    constexpr double kRunsAimedAt = 100;
-    constexpr double kMostFiringsInWindow = 1e6;
+double time_for_precision(const PilotFindings& pilot, double precision, std::span<const double> floors) {
     constexpr double kNormalQuantile = 1.96;
-    const auto horizon = static_cast<double>(pilot.horizon);
-    double wanted = horizon / 2;
+    double total = 0;
     for (std::size_t k = 0; k < floors.size() && pilot.splits.empty(); ++k) {
         const auto [mean, spread, grows] = pilot.estimates[k];
         const double half_width = precision * std::max(std::abs(mean), floors[k]);
         if (!grows && half_width > 0)
-            wanted = std::max(wanted, spread * std::pow(kNormalQuantile / half_width, 2) / kRunsAimedAt);
+            total = std::max(total, spread * std::pow(kNormalQuantile / half_width, 2));
     }
+    return total;
+}
+
+Window window_for(const PilotFindings& pilot, double total) {
+    constexpr double kRunsAimedAt = 100;
+    constexpr double kMostFiringsInWindow = 1e6;
+    const auto horizon = static_cast<double>(pilot.horizon);
+    const double wanted = std::max(horizon / 2, total / kRunsAimedAt);
     const double most = horizon * kMostFiringsInWindow / std::max(pilot.firings, kLeastPilotFirings);
     const Time length = std::max(
         pilot.horizon / 2, static_cast<Time>(std::min({wanted, most, static_cast<double>(kLongestHorizon)})));

@@ -25,8 +25,13 @@ struct PilotFindings {
 /// firings.
 [[nodiscard]] PilotFindings run_pilot(const Probe& probe);
 
-/// A window with which about a hundred runs give each signal to the relative `precision`, or as many more as
+/// The time in ticks for which the plant must be watched, over all runs, to give each signal to the relative
+/// `precision`. 0 when the pilot cannot tell.
+[[nodiscard]] double time_for_precision(const PilotFindings& pilot, double precision,
+                                        std::span<const double> floors);
+
+/// A window with which about a hundred runs are watched for `total` ticks, or as many more as
 /// keep them short. The warm-up grows with it, so the bias falls faster than the interval narrows.
-[[nodiscard]] Window window_for(const PilotFindings& pilot, double precision, std::span<const double> floors);
+[[nodiscard]] Window window_for(const PilotFindings& pilot, double total);
 
 }  // namespace tokenrace::core
