@@ -33,21 +33,25 @@ bool is_proved(const RareDesign& design) {
 Stopping rare_stopping(const SimulationOptions& options, const Samplings& samplings) {
     SimulationOptions asked = options;
     if (!asked.precision && !asked.max_runs) asked.precision = kDefaultRarePrecision;
-    double least = 0, unseen_runs = 0;
+    double least = 0, unseen_runs = 0, repetition_work = 0, step_cost = 1;
     for (const auto& sampling : samplings) {
         const auto trees = static_cast<double>(sampling->trees_in_repetition());
         const RareDesign& design = sampling->design;
         // A stop at the first narrow interval would favour those that have missed the large values.
         least = std::max(least, std::clamp(250 * design.relative_variance / trees, 40.0, 300.0));
+        repetition_work += trees * design.tree_work;
+        if (design.finding == Finding::rare) step_cost = std::max(step_cost, sampling->event.step_cost);
         if (design.finding == Finding::unseen)
             unseen_runs = std::max(kUnseenWork * sampling->event.effort / (trees * design.tree_work), 20.0);
     }
     Stopping stopping = sample_stopping(asked, static_cast<std::uint64_t>(least));
-    if (options.max_runs) return stopping;
-    const double work =
-        options.precision ? kRareWorkForPrecision : kRareWork * samplings.front()->event.effort;
-    stopping.max_firings = static_cast<std::uint64_t>(work);
-    if (unseen_runs > 0 && samplings.size() == 1) stopping.runs = static_cast<std::uint64_t>(unseen_runs);
+    if (!options.max_runs) {
+        const double work =
+            options.precision ? kRareWorkForPrecision : kRareWork * samplings.front()->event.effort;
+        stopping.max_firings = static_cast<std::uint64_t>(work / step_cost);
+        if (unseen_runs > 0 && samplings.size() == 1) stopping.runs = static_cast<std::uint64_t>(unseen_runs);
+    }
+    skip_early_looks(stopping, 0, repetition_work);
     return stopping;
 }
 
@@ -68,6 +72,20 @@ void illustrate_rare(const RareSampling& sampling, Measured::Rare& rare) {
     TypicalWay way = typical_way(sampling);
     rare.typical_way = std::move(way.events);
     rare.events_before_way = way.skipped;
+}
+
+/// Empty when the interval of `made` can be trusted.
+std::string why_doubtful(const RareDesign& design, const SampleSums& sums, const Measured& made) {
+    const double squares = sums.sum(SampleSums::kAside);
+    const double effective = std::pow(sums.sum(SampleSums::kAmount), 2) / squares;
+    if (effective < kLeastEffectiveRepetitions)
+        return fmt::format("about {:.0f} of the {} carry most of the weight", effective,
+                           count_text(made.runs, "repetition"));
+    if (sums.sum_of_products(SampleSums::kAside, SampleSums::kAside) > 0.7 * squares * squares)
+        return "one repetition makes most of the variance";
+    if (design.least_probability > made.estimate.high)
+        return fmt::format("the pilot runs suggest at least {:.1e}", design.least_probability);
+    return "";
 }
 
 /// Sets the estimate and all that qualifies it. `work` is that of this case's repetitions.
@@ -109,20 +127,13 @@ void state_estimate(const RareSampling& sampling, const SampleSums& sums, double
         made.estimate =
             proportion(std::llround(made.estimate.value * static_cast<double>(rare.trees)), rare.trees);
 
-    const double squares = sums.sum(SampleSums::kAside);
-    const double effective = std::pow(sums.sum(SampleSums::kAmount), 2) / squares;
-    const bool has_outlier =
-        sums.sum_of_products(SampleSums::kAside, SampleSums::kAside) > 0.7 * squares * squares;
-    rare.is_trusted = !rare.splits || (effective >= kLeastEffectiveRepetitions && !has_outlier);
+    const std::string doubt = rare.splits ? why_doubtful(design, sums, made) : "";
+    rare.is_trusted = doubt.empty();
     if (!rare.is_trusted) {
         problem.warn(
             fmt::format("the interval of '{}' is not to be trusted: {}. Raise --runs or ask for a finer "
                         "--precision",
-                        made.name,
-                        effective < kLeastEffectiveRepetitions
-                            ? fmt::format("about {:.0f} of the {} carry most of the weight", effective,
-                                          count_text(made.runs, "repetition"))
-                            : "one repetition makes most of the variance"));
+                        made.name, doubt));
     }
     const double error = mean.half_width() / 1.96 / mean.value;
     if (rare.splits && error > 0 && sampling.event.kind != RareEvent::Kind::long_run)
@@ -197,15 +208,19 @@ std::optional<MeasurePart> rare_part(MeasuredCases cases, const MeasureOptions& 
             }))
             return std::nullopt;
         for (const RareEvent& event : events) {
-            cases.front().problem.show_progress("pilot runs", 0);
+            const Problem& problem = cases.front().problem;
+            const auto show = [&](double done) { problem.show_progress("pilot runs", done); };
+            show(0);
             const RareDesign design =
-                design_by_pilots(event, first.seed, first.precision.value_or(kDefaultRarePrecision));
+                design_by_pilots(event, first.seed, first.precision.value_or(kDefaultRarePrecision), show);
+            problem.show_progress("", 1);
             if (!is_asked && !design.is_warm) return std::nullopt;
             samplings.push_back(
                 std::make_shared<const RareSampling>(RareSampling{event, design, first.seed}));
         }
     } catch (const NoAnswer&) {
         if (is_asked) throw;
+        cases.front().problem.show_progress("", 1);
         return std::nullopt;  // plain simulation has its own account of runs that stop or never end
     }
     return sampled_part(cases, options, blank, samplings);

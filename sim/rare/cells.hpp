@@ -6,7 +6,7 @@
 namespace tokenrace::core {
 
 /// A slice of time, a layer and a level. The layer is the guide's, or for a deadline, counts the seldom
-/// events that a history has had.
+/// events that a history has had, where there are such.
 using Cell = std::int32_t;
 inline constexpr Cell kHitCell = -1, kMissedCell = -2;
 
@@ -17,7 +17,7 @@ struct CellGrid {
     SharedGuide guide;      ///< Without one there is a single level.
     int slices = 1;
     int layers = 1;
-    std::vector<std::uint8_t> is_seldom;  ///< By source, for a deadline.
+    std::vector<std::uint8_t> is_seldom;  ///< By source; empty unless layers count them.
     /// The first layer's levels up to this one are the base, where plain runs spend most of their time.
     /// Negative for none.
     int base = -1;

@@ -130,6 +130,9 @@ struct RareEvent {
     std::uint64_t max_steps = 10'000'000;  ///< In one history.
     Time period = 1;                       ///< Of the plant's calendar. A warm-up is a multiple of it.
     double effort = 1;  ///< Scales the pilots' budgets. Below 1 when a step is slow, as under `rollout`.
+    /// The time of a step with its guide, over that of a small net's. The limits on all the work shrink by
+    /// it.
+    double step_cost = 1;
 };
 
 /// The question, before it is put to a plant.

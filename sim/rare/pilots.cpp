@@ -18,9 +18,12 @@ constexpr double kExploringBudget = 6e6;
 constexpr double kLeastFittingBudget = 250'000;
 constexpr double kMostFittingBudget = 16e6;
 constexpr double kMuchWork = 25e6;
+/// Once the event has been hit, the pilots begin nothing that would take them past this, in cheap steps.
+constexpr double kMostPilotWork = 6e7;
 
 constexpr double kCommonProbability = 0.05;
 constexpr double kEnoughHits = 200;
+constexpr double kLeastTellingTrees = 100;
 constexpr int kMostLayers = 8;
 
 struct Round {
@@ -32,7 +35,8 @@ struct Round {
 /// Does rounds of trees, each on fresh random numbers.
 class PilotCrew {
 public:
-    PilotCrew(const RareEvent& event, std::uint64_t seed) : event_(&event), seed_(seed) {
+    PilotCrew(const RareEvent& event, std::uint64_t seed, std::function<void(double)> on_progress)
+        : event_(&event), seed_(seed), on_progress_(std::move(on_progress)) {
         for (std::size_t lane = 0; lane < kPilotLanes; ++lane) particles_.push_back(event.particles());
     }
 
@@ -40,6 +44,7 @@ public:
     [[nodiscard]] std::uint64_t next_seed() { return derive_seed(seed_, rounds_++); }
     [[nodiscard]] double work() const { return work_; }
     [[nodiscard]] double effort() const { return event_->effort; }
+    [[nodiscard]] bool can_afford(double budget) const { return share_used(budget) <= 1; }
 
     /// Pools what it sees into `census`. `scale` is the order of the estimate.
     Round run(const CellGrid& grid, const WeightWindows& windows, double budget, double scale,
@@ -79,12 +84,18 @@ public:
         }
         census.pool(seen.front());
         work_ += total.work;
+        if (on_progress_) on_progress_(std::min(share_used(0), 1.0));
         return total;
     }
 
 private:
+    [[nodiscard]] double share_used(double further_budget) const {
+        return (work_ / effort() + further_budget) * event_->step_cost / kMostPilotWork;
+    }
+
     const RareEvent* event_;
     std::uint64_t seed_;
+    std::function<void(double)> on_progress_;
     std::uint64_t rounds_ = 0;
     double work_ = 0;
     std::vector<std::unique_ptr<Particle>> particles_;
@@ -137,7 +148,8 @@ public:
         design_.plain_work = round.work / round.trees;
         if (grid.kind == RareEvent::Kind::late) {
             grid.is_seldom = seldom_sources(census_);
-            grid.layers = std::ranges::count(grid.is_seldom, 1) > 0 ? kMostLayers : 1;
+            if (std::ranges::count(grid.is_seldom, 1) == 0) grid.is_seldom.clear();
+            if (!grid.is_seldom.empty()) grid.layers = kMostLayers;
             grid.slices = grid.guide->slices();
         } else {
             // Without a base, a short run's particles that fall back may still climb again, which is better.
@@ -186,6 +198,9 @@ public:
         }
         error_ = std::sqrt(design_.relative_variance / round.trees);
         last_budget_ = budget;
+        if (round.sum > 0 && round.trees >= kLeastTellingTrees)
+            design_.least_probability =
+                std::max(design_.least_probability, round.mean() * std::exp(-3 * error_));
     }
 
     /// The work that a relative standard error of 1 takes.
@@ -219,6 +234,12 @@ GuideTrial& best_trial(std::vector<GuideTrial>& trials) {
         return std::pair(trial.design().probability * std::exp(2 * trial.error()) < least_likely,
                          trial.cost());
     });
+}
+
+/// A plain run needs no guide, and its estimate has no heavy tail.
+bool are_plain_runs_cheaper(const RareEvent& event, const RareDesign& plain, const RareDesign& split) {
+    return event.kind != RareEvent::Kind::long_run &&
+           plain.plain_work / split.probability < split.relative_variance * split.tree_work * event.step_cost;
 }
 
 /// Sets the finding if plain runs settle the matter.
@@ -276,7 +297,8 @@ bool is_seldom_hit(const RareEvent& event, std::uint64_t seed) {
     return hits < kFewHits && static_cast<double>(hits) < kCommonProbability * static_cast<double>(runs);
 }
 
-RareDesign design_by_pilots(const RareEvent& event, std::uint64_t seed, double precision) {
+RareDesign design_by_pilots(const RareEvent& event, std::uint64_t seed, double precision,
+                            const std::function<void(double)>& on_progress) {
     RareDesign plain;
     plain.grid = {event.kind, event.horizon};
     if (event.why_impossible) plain.proof = event.why_impossible();
@@ -284,7 +306,7 @@ RareDesign design_by_pilots(const RareEvent& event, std::uint64_t seed, double p
         plain.finding = RareDesign::Finding::impossible;
         return plain;
     }
-    PilotCrew crew(event, derive_seed(~seed, 3));
+    PilotCrew crew(event, derive_seed(~seed, 3), on_progress);
     if (event.kind == RareEvent::Kind::long_run) {
         const Forgetting forgetting = find_forgetting(crew.particle(), crew.next_seed(), event.effort);
         plain.grid.warm_up = (forgetting.time + event.period - 1) / event.period * event.period;
@@ -315,7 +337,8 @@ RareDesign design_by_pilots(const RareEvent& event, std::uint64_t seed, double p
         for (std::size_t g = 0; g < event.guides.size(); ++g)
             try_guide(g == 0 && plain.grid.guide ? plain.grid.guide : event.guides[g](crew.next_seed()));
         for (const GuideMaker& make : event.finer_guides) {
-            if (trials.empty() || best_trial(trials).cost() * trees_wanted > kMuchWork * event.effort)
+            if (trials.empty() || (best_trial(trials).cost() * trees_wanted > kMuchWork * event.effort &&
+                                   crew.can_afford(kExploringBudget)))
                 try_guide(make(crew.next_seed()));
         }
     }
@@ -331,10 +354,18 @@ RareDesign design_by_pilots(const RareEvent& event, std::uint64_t seed, double p
         const double budget = 3 * best.last_budget();
         const bool is_worth_it =
             best.error() > 0.3 || budget * event.effort < 0.1 * best.cost() * trees_wanted;
-        if (budget > kMostFittingBudget || !is_worth_it) break;
+        if (budget > kMostFittingBudget || !is_worth_it || !crew.can_afford(budget)) break;
         best.refit(budget);
     }
     RareDesign design = best_trial(trials).design();
+    if (are_plain_runs_cheaper(event, plain, design)) {
+        plain.finding = RareDesign::Finding::common;
+        plain.probability = design.probability;
+        plain.relative_variance = std::max(1 / design.probability - 1, 0.0);
+        design = plain;
+    }
+    for (const GuideTrial& trial : trials)
+        design.least_probability = std::max(design.least_probability, trial.design().least_probability);
     design.pilot_work = crew.work();
     return design;
 }

@@ -18,8 +18,10 @@ struct RareDesign {
     std::string proof;
     CellGrid grid;
     WeightWindows windows;
-    WeightWindows tail_windows;    ///< Spread over every degree of rarity down to the event's.
-    double probability = 0;        ///< The pilots' own estimate.
+    WeightWindows tail_windows;  ///< Spread over every degree of rarity down to the event's.
+    double probability = 0;      ///< The pilots' own estimate.
+    /// Some round of pilots shows that the probability is at least this, unless it was very lucky.
+    double least_probability = 0;
     double relative_variance = 0;  ///< Of one tree.
     double tree_work = 1;          ///< In steps, like the next two.
     double plain_work = 1;
@@ -35,7 +37,9 @@ struct RareDesign {
 [[nodiscard]] bool is_seldom_hit(const RareEvent& event, std::uint64_t seed);
 
 /// Uses the threads at hand. `precision` is the relative half-width that will be asked for: the more work
-/// that takes, the more the pilots may spend. Throws NoAnswer when runs do not end.
-[[nodiscard]] RareDesign design_by_pilots(const RareEvent& event, std::uint64_t seed, double precision);
+/// that takes, the more the pilots may spend. `on_progress` hears the share of their limit that they have
+/// used. Throws NoAnswer when runs do not end.
+[[nodiscard]] RareDesign design_by_pilots(const RareEvent& event, std::uint64_t seed, double precision,
+                                          const std::function<void(double)>& on_progress = {});
 
 }  // namespace tokenrace::core

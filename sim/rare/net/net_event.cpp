@@ -14,6 +14,47 @@ namespace {
 constexpr std::size_t kModelWork = 3'000'000;
 constexpr std::size_t kMostModelStates = 150'000;
 
+constexpr std::size_t kMostOverdueLayers = 16;
+
+/// Layers tell which drawn wait is most overdue: a short one with a heavy tail hardly shows in a forecast,
+/// and yet may be what ends last.
+class OverdueGuide final : public Guide {
+public:
+    OverdueGuide(SharedGuide guide, std::vector<TransitionId> drawn)
+        : Guide(guide->name(), guide->levels()), guide_(std::move(guide)), drawn_(std::move(drawn)) {}
+
+    [[nodiscard]] int slices() const override { return guide_->slices(); }
+    [[nodiscard]] int layers() const override { return 1 + static_cast<int>(drawn_.size()); }
+    [[nodiscard]] Reading read(Particle& particle) const override {
+        const NetRun& run = static_cast<NetParticle&>(particle).run();
+        Reading reading = guide_->read(particle);
+        double most = 0;
+        for (std::size_t i = 0; i < drawn_.size(); ++i) {
+            const TransitionId t = drawn_[i];
+            if (run.game().degree(t) == 0) continue;
+            const double share =
+                static_cast<double>(run.game().age_of(t) + 1) / static_cast<double>(run.net().delay(t) + 1);
+            if (share <= most) continue;
+            reading.layer = 1 + static_cast<int>(i);
+            most = share;
+        }
+        return reading;
+    }
+
+private:
+    SharedGuide guide_;
+    std::vector<TransitionId> drawn_;
+};
+
+GuideMaker with_overdue_layers(GuideMaker make, const WatchedNet& watched) {
+    std::vector<TransitionId> drawn = watched.random;
+    std::erase_if(drawn, [&](TransitionId t) { return watched.net->role(t) == Role::exponential; });
+    if (drawn.size() < 2 || drawn.size() > kMostOverdueLayers) return make;
+    return [make = std::move(make), drawn](std::uint64_t seed) {
+        return std::make_shared<OverdueGuide>(make(seed), drawn);
+    };
+}
+
 bool has_only_markov_waits(const WatchedNet& watched) {
     const Net& net = *watched.net;
     return watched.is_race && std::ranges::all_of(firing_transitions(net), [&](TransitionId t) {
@@ -48,7 +89,7 @@ RareEvent net_event(const std::shared_ptr<const Net>& net, const ControllerFacto
         spec.horizon == kNever ? HUGE_VAL : std::max(net->scale().units(spec.horizon), 1e-200);
     if (is_late) {
         event.finer_guides = {learned_forecast_guide(event, 3)};
-        event.guides = {learned_forecast_guide(event, 1),
+        event.guides = {with_overdue_layers(learned_forecast_guide(event, 1), *watched),
                         [=](std::uint64_t) { return model().guide_to_dead_end(horizon); }};
     } else {
         event.why_impossible = [=]() -> std::string {

@@ -8,8 +8,29 @@
 namespace tokenrace::core {
 namespace {
 
+constexpr std::size_t kMostWaysOfSmallShop = 16;
+/// Reading a larger shop's slack takes several times as long as the steps between two readings.
+constexpr double kStepCostOfSlack = 5;
+
+/// Of the drawn work that is under way, that which has lasted most beside its mean; kNoShopIndex for none.
+ShopIndex most_overdue_way(const ShopRun& run) {
+    ShopIndex found = kNoShopIndex;
+    double most = 0;
+    for (const ShopPart& part : run.state().parts) {
+        if (part.phase != ShopPart::Phase::work) continue;
+        const CompiledShop::Way& way = run.shop().ways[part.way];
+        const double share =
+            static_cast<double>(part.clock.age(run.now()) + 1) / static_cast<double>(way.work + 1);
+        if (way.is_fixed || share <= most) continue;
+        found = part.way;
+        most = share;
+    }
+    return found;
+}
+
 /// Reading the slack costs as much as the work that is left, so a large shop's is read at the guide's pace,
-/// and after failures and repairs only where those are few.
+/// and after failures and repairs only where those are few. A small shop's layers tell which drawn work
+/// is most overdue: short work with a heavy tail hardly shows in the slack, and yet may be what ends last.
 class SparingGuide final : public Guide {
 public:
     SparingGuide(SharedGuide guide, const CompiledShop& shop)
@@ -18,15 +39,23 @@ public:
         for (const ShopResource& resource : shop.shop().resources)
             failures +=
                 resource.reliability.uptime ? resource.count / mean_of(*resource.reliability.uptime) : 0;
-        is_small_ = shop.ways.size() <= 16;
+        is_small_ = shop.ways.size() <= kMostWaysOfSmallShop;
+        if (is_small_ && std::ranges::count(shop.ways, false, &CompiledShop::Way::is_fixed) > 1)
+            layers_ += static_cast<int>(shop.ways.size());
         reads_failures_ = failures * shop.scale.units(guide_->pace()) < 0.5;
     }
 
     [[nodiscard]] int slices() const override { return guide_->slices(); }
+    [[nodiscard]] int layers() const override { return layers_; }
     [[nodiscard]] Reading read(Particle& particle) const override {
         auto& shop = static_cast<ShopParticle&>(particle);
         const Time pace = guide_->pace(), now = shop.run().now();
-        if (is_small_) return guide_->read(particle);
+        if (is_small_) {
+            Reading reading = guide_->read(particle);
+            const ShopIndex way = layers_ > 1 ? most_overdue_way(shop.run()) : kNoShopIndex;
+            reading.layer = way == kNoShopIndex ? 0 : 1 + static_cast<int>(way);
+            return reading;
+        }
         const bool is_due = !shop.has_fired() || (reads_failures_ && !shop.was_routine());
         return {is_due ? guide_->read(particle).level : kUnknown, pace - now % pace};
     }
@@ -34,6 +63,7 @@ public:
 private:
     SharedGuide guide_;
     bool is_small_, reads_failures_;
+    int layers_ = 1;
 };
 
 /// What a comparison lacks; 0 where it holds.
@@ -179,6 +209,7 @@ RareEvent shop_event(const std::shared_ptr<const ShopPlant>& plant, const ShopPo
             return std::make_unique<ShopEndParticle>(ShopRun(plant, policies(), options), slack);
         };
         add_deadline_guides(event, slack, plant->compiled);
+        if (plant->compiled->ways.size() > kMostWaysOfSmallShop) event.step_cost = kStepCostOfSlack;
         return event;
     }
     if (const auto unit = plant->compiled->shop().unit; unit && !plant->compiled->shop().shifts.empty())

@@ -16,6 +16,14 @@ struct ShopSlack::Loads {
         double wait = 0;    ///< Until some unit is up.
     };
     std::vector<Entry> entries;
+    std::vector<double> times_off;  ///< By calendar, up to the deadline. Negative until it is needed.
+
+    void add(ShopIndex resource, double work, double head, double tail) {
+        Entry& entry = entries[resource];
+        entry.work += work;
+        entry.head = std::min(entry.head, head);
+        entry.tail = std::min(entry.tail, tail);
+    }
 };
 
 ShopSlack::ShopSlack(std::shared_ptr<const ShopPlant> plant, Time deadline)
@@ -39,6 +47,14 @@ ShopSlack::ShopSlack(std::shared_ptr<const ShopPlant> plant, Time deadline)
     // Later ways first, so that the recursion stays shallow.
     for (std::size_t way = ways_.size(); way-- > 0;) ways_[way].tail = find_tail(shop_->ways[way].next);
     for (ShopIndex step = 0; step < tails_.size(); ++step) find_tail(step);
+    legs_.resize(shop_->steps.size());
+    for (ShopIndex way = 0; way < ways_.size(); ++way) {
+        const CompiledShop::Way& of = shop_->ways[way];
+        const std::span<const ResourceNeed> needs = shop_->needs(way);
+        if (needs.size() != 1 || shop_->exits[of.step].size() != 1) continue;
+        const auto& [resource, amount] = needs.front();
+        legs_[of.step] = {resource, of.next, static_cast<double>(amount), ways_[way].time, ways_[way].tail};
+    }
 }
 
 std::size_t ShopSlack::law_of(const Timing& timing) {
@@ -105,22 +121,25 @@ double ShopSlack::work_to_go(const ShopPart& part, Time now) const {
 }
 
 void ShopSlack::add_load(ShopIndex way, double time, double head, Loads& loads) const {
-    const auto add = [&](ShopIndex resource, Tokens amount) {
-        Loads::Entry& entry = loads.entries[resource];
-        entry.work += amount * time;
-        entry.head = std::min(entry.head, head);
-        entry.tail = std::min(entry.tail, ways_[way].tail);
-    };
-    if (plant_->is_plain) return add(shop_->ways[way].queue, 1);
-    for (const auto& [resource, amount] : shop_->needs(way)) add(resource, amount);
+    if (plant_->is_plain) return loads.add(shop_->ways[way].queue, time, head, ways_[way].tail);
+    for (const auto& [resource, amount] : shop_->needs(way))
+        loads.add(resource, amount * time, head, ways_[way].tail);
 }
 
 // Returns when the route can end, if it goes on from `step` at `head`. Alternatives share its load.
 double ShopSlack::add_route(ShopIndex step, double count, double head, Loads& loads) const {
     using Kind = CompiledShop::Step::Kind;
     double end = head + tails_[step];
-    while (shop_->steps[step].kind != Kind::end) {
+    for (;;) {
+        if (const Leg& leg = legs_[step]; leg.resource != kNoShopIndex) {
+            loads.add(leg.resource, leg.amount * (count * leg.time), head, leg.tail);
+            head = std::max(head, loads.entries[leg.resource].wait) + leg.time;
+            end = std::max(end, head + leg.tail);
+            step = leg.next;
+            continue;
+        }
         const CompiledShop::Step& of = shop_->steps[step];
+        if (of.kind == Kind::end) break;
         const std::span<const ShopIndex> exits = shop_->exits[step];
         if (of.kind == Kind::fork) {
             for (const ShopIndex branch : exits) end = std::max(end, add_route(branch, count, head, loads));
@@ -149,6 +168,7 @@ double ShopSlack::time_to_go(const ShopRun& run, std::vector<double>& paths) con
     const TimeScale& scale = shop_->scale;
     const std::size_t resources = shop_->resources.size();
     loads.entries.assign(resources + 1, {});
+    loads.times_off.assign(shop_->calendars.size(), -1);
     paths.assign(resources + shop_->jobs.size(), 0);
     for (std::size_t r = 0; r < resources; ++r) {
         Loads::Entry& entry = loads.entries[r];
@@ -167,7 +187,11 @@ double ShopSlack::time_to_go(const ShopRun& run, std::vector<double>& paths) con
     };
     const auto time_off = [&](ShopIndex calendar) {
         if (calendar == 0 || state.now >= deadline_) return 0.0;
-        return scale.units(deadline_ - state.now - shop_->calendars[calendar].time_on(state.now, deadline_));
+        double& off = loads.times_off[calendar];
+        if (off < 0)
+            off =
+                scale.units(deadline_ - state.now - shop_->calendars[calendar].time_on(state.now, deadline_));
+        return off;
     };
     for (const ShopPart& part : state.parts) {
         if (part.phase < ShopPart::Phase::waiting) continue;

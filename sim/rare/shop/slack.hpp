@@ -25,6 +25,12 @@ private:
         double fixed = 0, scale = 0;
         std::size_t law = 0;
     };
+    /// A step with one way, which needs one resource. Most steps are such, and routes are walked often.
+    struct Leg {
+        ShopIndex resource = kNoShopIndex;  ///< None for any other step.
+        ShopIndex next = 0;
+        double amount = 0, time = 0, tail = 0;
+    };
     struct Loads;
 
     [[nodiscard]] std::size_t law_of(const Timing& timing);
@@ -42,6 +48,7 @@ private:
     std::vector<MeanResidual> laws_;
     std::vector<WayFigures> ways_;
     std::vector<double> tails_;                      // by step; negative until it is known
+    std::vector<Leg> legs_;                          // by step
     std::vector<ShopIndex> best_ways_;               // by step
     std::vector<std::size_t> repairs_, recoveries_;  // in `laws_`, by resource and by operation
 };

@@ -50,6 +50,25 @@ TEST_CASE("copies are redrawn given the ages of their clocks") {
     check_rare(rarely(ten_tasks("gamma(2, 1)"), reach_by("#done == 10", 4)), poisson_mass(4, 20, 80));
 }
 
+TEST_CASE("short work with a heavy tail is not lost beside longer work") {
+    const Plant plant = plant_from(GENERATE(R"toml(places = { a = 1, b = 1, c = 1, done = 0 }
+goal.at_least = "3*done"
+[transitions]
+x = { in = "a", out = "done", law = "lognormal(0, 0.5)" }
+y = { in = "b", out = "done", law = "lognormal(0, 0.5)" }
+z = { in = "c", out = "done", law = "lognormal(-3, 1)" })toml",
+                                            R"toml(resources = { a = 1, b = 1, c = 1 }
+jobs = { p = { route = "x" }, q = { route = "y" }, r = { route = "z" } }
+[operations]
+x = { needs = "a", duration = "lognormal(0, 0.5)" }
+y = { needs = "b", duration = "lognormal(0, 0.5)" }
+z = { needs = "c", duration = "lognormal(-3, 1)" })toml"));
+    const auto beyond = [](double z) { return std::erfc(z / std::sqrt(2.0)) / 2; };
+    const double right = 2 * beyond(std::log(20) / 0.5) + beyond(std::log(20) + 3);  // a third is z's
+    for (std::uint64_t seed = 1; seed <= 3; ++seed)
+        check_rare(rarely(plant, late_at(20), {.seed = seed, .precision = 0.1}), right);
+}
+
 TEST_CASE("a timer that must outlast a repair is a rare event, though no place fills") {
     const Plant plant = plant_from(R"toml(places = { down = 1, up = 0, alarm = 0 }
 [transitions]

@@ -28,6 +28,42 @@ TEST_CASE("a far deadline for work that resumes has its closed form, and so has 
         CHECK(rare.typical_way[i].second == (i % 2 == 0 ? "mill fails" : "mill is repaired"));
 }
 
+TEST_CASE("a shop whose slack is dear to read takes plain runs where they are cheaper") {
+    std::string text = R"(interrupted = "resume"
+resources.mill = { mtbf = 100, mttr = 10 }
+operations.cut = { needs = "mill", duration = 30 }
+)";
+    for (int job = 0; job < 20; ++job) text += fmt::format("jobs.j{} = {{ route = 'cut' }}\n", job);
+    const Measurement near = rarely(plant_from(text), late_at(740));
+    check_rare(near, chance_of_long_repairs(6, 140));
+    CHECK_FALSE(near.measures[0].rare.value().splits);
+    const Measurement far = rarely(plant_from(text), late_at(880));
+    check_rare(far, chance_of_long_repairs(6, 280));
+    CHECK(far.measures[0].rare.value().splits);
+}
+
+TEST_CASE("a shop's deadline under a controller agrees with plain runs") {
+    const auto controller =
+        GENERATE(BuiltInController::tuned, BuiltInController::plan, BuiltInController::rollout);
+    const Plant plant = plant_from(R"(interrupted = "restart"
+resources = { a = { mtbf = 100, mttr = 5 }, b = { mtbf = 100, mttr = 5 } }
+[operations]
+a1 = { needs = "a", duration = 10 }
+a2 = { needs = "a", duration = 15 }
+b1 = { needs = "b", duration = 20 }
+b2 = { needs = "b", duration = 8 }
+[jobs]
+j1 = { route = "a1 -> b1" }
+j2 = { route = "b2 -> a2" })");
+    MeasureOptions options = late_at(90);
+    const Measured rare = rarely(plant, options, {.precision = 0.1}, controller).measures.at(0);
+    options.method = MeasureMethod::simulate;
+    const Interval plain = measure(plant, options, controller, {.precision = 0.2}).measures.at(0).estimate;
+    CHECK(rare.rare.value().splits);
+    CHECK(std::abs(rare.estimate.value - plain.value) <=
+          2 * std::hypot(rare.estimate.half_width(), plain.half_width()));
+}
+
 TEST_CASE("failures that plain runs never see make a shop late") {
     const bool is_own = GENERATE(false, true);
     const std::string failures = R"toml(uptime = "exponential(1e-6)", repair = "constant(50)")toml";
