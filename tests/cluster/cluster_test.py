@@ -38,7 +38,24 @@ places.q = 0
 transitions.arrive = { out = "q", rate = 0.8 }
 transitions.serve = { in = "q", delay = 1, servers = 1 }
 """
-MEASURE = "measure queue.toml --mean #q --time-to #q==6 --precision 0.006 --json"
+
+SHOP = """
+interrupted = "resume"
+resources = { a = { mtbf = 100, mttr = 5 }, b = { mtbf = 100, mttr = 5 } }
+operations.a1 = { needs = "a", duration = 10 }
+operations.a2 = { needs = "a", duration = 15 }
+operations.b1 = { needs = "b", duration = 20 }
+operations.b2 = { needs = "b", duration = 8 }
+jobs = { j1 = { route = "a1 -> b1" }, j2 = { route = "b2 -> a2" }, j3 = { route = "a2 -> b2" } }
+"""
+
+# Each has a stage before its runs that every rank, and every start, repeats: a fit, or pilots.
+PREPARED = [
+    "simulate shop.toml --controller tuned --runs 1000000 --json",
+    "simulate routing.toml --controller tuned --tuning-budget 1000000 --runs 150000 --json",
+    "measure queue.toml --mean #q --time-to #q==6 --precision 0.008 --json",
+    "measure shop.toml --late 110 --controller tuned --method rare --precision 0.07 --json",
+]
 
 
 def lasting(text: str) -> Any:
@@ -124,14 +141,27 @@ class ClusterTest(unittest.TestCase):
         self.assertNotEqual(finished(process).returncode, 0)
         self.assert_checkpoint_is_usable()
 
-    def test_a_measure_that_is_killed_resumes_to_the_same_bits(self) -> None:
+    def test_fits_and_measures_keep_their_bits_on_ranks_and_across_a_kill(self) -> None:
         self.launcher.write("queue.toml", QUEUE)
-        words = f"{MEASURE} --checkpoint saved.json --checkpoint-every 0.02"
-        process = self.launcher.start(words, 1)
-        wait_until(lambda: (self.folder / "saved.json").exists() and self.saved_runs() > 0)
-        kill_with_children(process)
-        resumed = self.answer(words, 2 if MPIRUN else 1)
-        self.assertEqual(lasting(resumed), lasting(self.answer(MEASURE)))
+        self.launcher.write("shop.toml", SHOP)
+        saved = self.folder / "saved.json"
+        ranks = 2 if MPIRUN else 1
+        for words in PREPARED:
+            with self.subTest(words):
+                saved.unlink(missing_ok=True)
+                saving = f"{words} --threads 1 --checkpoint saved.json --checkpoint-every 0.02"
+                process = self.launcher.start(saving)
+                wait_until(saved.exists)  # it is written before the preparation
+                kill_with_children(process)
+                process = self.launcher.start(saving, ranks)
+                wait_until(lambda: self.saved_runs() > 0)
+                kill_with_children(process)
+                resumed = self.answer(saving, ranks)
+                alone = self.answer(words)
+                self.assertEqual(lasting(resumed), lasting(alone))
+                performance = json.loads(resumed)["performance"]
+                self.assertLess(performance["new_runs"], json.loads(alone)["performance"]["new_runs"])
+                self.assertGreater(performance["cluster"]["tasks"] if MPIRUN else performance["new_runs"], 0)
 
     def test_the_recorded_command_line_repeats_a_result(self) -> None:
         result = lasting(self.answer("simulate spn1.toml --set mu7=0.5 --runs 50 --seed 9 --json"))

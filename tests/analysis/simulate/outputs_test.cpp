@@ -39,6 +39,21 @@ TEST_CASE("a net with a guard is raced unless another controller is named") {
     CHECK_THAT(run_program({"simulate", net, "--controller", "mpc"}).err, mentions("the guard of 't'"));
 }
 
+TEST_CASE("the program says when race beats the default, outside the result") {
+    const TemporaryFolder folder;
+    const std::string model = folder.write("net.toml", R"(format = 1
+places = { todo = 1, away = 0, done = 0 }
+goal.at_least = "done"
+[transitions]
+sure = { in = "todo", out = "done", delay = 10 }
+send = { in = "todo", out = "away", delay = 1 }
+back = { in = "away", out = "done", rate = 1 })");
+    const ProgramOutput usual = run_program({"simulate", model, "--json"});
+    CHECK_THAT(usual.err, mentions("race did better than mpc"));
+    CHECK_THAT(usual.out, !mentions("race did better"));
+    CHECK(run_program({"simulate", model, "--controller", "mpc"}).err.empty());
+}
+
 TEST_CASE("only a close spelling is offered as the one meant") {
     const auto with_key = [](const std::string& key) {
         return net_from("places = { a = 1 }\ntransitions.t = { in = 'a', " + key + " = 1 }");
