@@ -1,9 +1,10 @@
 // `measure --method rare` on events with known probabilities, from the repository's root.
-// `bench_rare [targets|coverage [KIND]]`
+// `bench_rare [targets|threads|coverage [KIND [SEEDS]]]`
 #include <fmt/format.h>
 
 #include <boost/math/special_functions/gamma.hpp>
 
+#include "bench/two_threads.hpp"
 #include "engine/support/stopwatch.hpp"
 #include "tokenrace/tokenrace.hpp"
 
@@ -128,20 +129,19 @@ void time_events(const std::vector<Known>& events) {
     }
 }
 
-void print_coverage(const Known& known) {
-    constexpr int kSeeds = 100;
+void print_coverage(const Known& known, int seeds) {
     int covered = 0;
     double sum = 0, squares = 0;
-    for (int seed = 1; seed <= kSeeds; ++seed) {
+    for (int seed = 1; seed <= seeds; ++seed) {
         const Interval found = estimate(known, seed, 1).estimate;
         covered += found.low <= known.probability && known.probability <= found.high ? 1 : 0;
         sum += found.value / known.probability;
         squares += std::pow(found.value / known.probability, 2);
     }
-    const double mean = sum / kSeeds;
+    const double mean = sum / seeds;
     fmt::print("{:<34} {} of {} intervals cover; the mean estimate is {:.3f} +- {:.3f} of the truth\n",
-               known.label, covered, kSeeds, mean,
-               1.96 * std::sqrt((squares / kSeeds - mean * mean) / (kSeeds - 1)));
+               known.label, covered, seeds, mean,
+               1.96 * std::sqrt((squares / seeds - mean * mean) / (seeds - 1)));
     std::fflush(stdout);
 }
 
@@ -155,10 +155,15 @@ int main(int argc, char** argv) {
                      open_tandem(30, 2.6342557e-18), three_kinds(3, 7.4265500e-6),
                      three_kinds(5, 5.3436306e-10), long_job(1000), full_tandem(), pumps(), long_queue(30)});
     }
+    if (part.empty() || part == "threads") {
+        for (const Known& known : {garvels(20, 2.9901872e-13), long_job(1000), full_tandem(), long_queue(30)})
+            print_gain_of_two_threads(known.label, [&](int threads) { estimate(known, 1, threads); });
+    }
     if (!part.empty() && part != "coverage") return 0;
     for (const Known& known :
          {queue(20), garvels(14, 1.1389311e-9), open_tandem(20, 5.9511215e-12), three_kinds(5, 5.3436306e-10),
           long_job(1000), full_tandem(), pumps(), long_queue(20)}) {
-        if (known.label.find(kind) != std::string::npos) print_coverage(known);
+        if (known.label.find(kind) != std::string::npos)
+            print_coverage(known, argc > 3 ? std::stoi(argv[3]) : 100);
     }
 }
