@@ -52,6 +52,8 @@ public:
         }
     }
 
+    [[nodiscard]] std::size_t runs_at_once() const { return runs_at_once_; }
+
     /// For after an exception, which may have left a simulator midway.
     void reset() { std::ranges::fill(simulators_, nullptr); }
 
@@ -146,6 +148,12 @@ Batch::Batch(std::vector<Arm> arms, std::vector<Pair> pairs)
 Batch::Batch(Batch&&) noexcept = default;
 Batch& Batch::operator=(Batch&&) noexcept = default;
 Batch::~Batch() = default;
+
+std::size_t Batch::runs_at_once() const {
+    std::size_t most = 1;
+    for (const auto& worker : workers_) most = std::max(most, worker->runs_at_once());
+    return most;
+}
 
 BatchTally Batch::run(std::uint64_t first, std::uint64_t count) {
     BatchTally tally = run_arms(first, count, std::vector<bool>(arms_.size(), true));

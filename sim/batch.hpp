@@ -54,6 +54,8 @@ public:
     [[nodiscard]] BatchTally run_arms(std::uint64_t first, std::uint64_t count,
                                       const std::vector<bool>& active);
 
+    /// How many runs a thread does side by side, as far as its runs so far have shown.
+    [[nodiscard]] std::size_t runs_at_once() const;
     [[nodiscard]] const std::vector<Arm>& arms() const { return arms_; }
     [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
 

@@ -77,7 +77,8 @@ struct Reply {
     BatchTally tally;                          ///< For `slice`, like `seconds`.
     double seconds = 0;
     Json answer;  ///< For `finish`: {"results": one for each request, "differences": one for each pair}.
-    std::exception_ptr thrown;  ///< The cause of `error`, when it came about in this process.
+    std::size_t runs_at_once = 1;  ///< For `slice`: fewer take a thread as long.
+    std::exception_ptr thrown;     ///< The cause of `error`, when it came about in this process.
 };
 
 /// How far a group has come, in the form in which it is saved.

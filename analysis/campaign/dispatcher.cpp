@@ -71,8 +71,9 @@ std::uint64_t Dispatcher::slice_size(const ExecutorState& state, const OpenGroup
     const double least = state.executor.threads == 1 ? 1 : kLeastRunsForEachThread * state.executor.threads;
     const double wanted =
         std::max(least, std::min(timely, kSliceGrowth * static_cast<double>(state.last_count)));
-    // Where runs are long and alike, any other size would leave threads idle during the last.
-    const double size = std::ceil(wanted / state.executor.threads) * state.executor.threads;
+    // Where runs are long and alike, any other size would leave threads or lanes idle during the last.
+    const double abreast = static_cast<double>(state.runs_at_once) * state.executor.threads;
+    const double size = std::ceil(wanted / abreast) * abreast;
     return size < left ? static_cast<std::uint64_t>(size) : open.end - open.handed;
 }
 
@@ -121,6 +122,7 @@ bool Dispatcher::accept(std::size_t executor, Reply reply) {
         return false;
     }
     state.runs_per_second = static_cast<double>(assignment.count) / std::max(reply.seconds, 1e-7);
+    state.runs_at_once = reply.runs_at_once;
     state.last_count = std::max(state.last_count, assignment.count);
     return open.runs < open.end &&
            add_slice(open, assignment.first, {assignment.first + assignment.count, std::move(reply.tally)});

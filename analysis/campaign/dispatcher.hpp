@@ -58,8 +58,9 @@ private:
         Executor executor;
         std::optional<Assignment> assignment;  // without its tally
         std::optional<std::size_t> group;
-        double runs_per_second = 0;  // on `group`, like `last_count`
+        double runs_per_second = 0;  // on `group`, like the next two
         std::uint64_t last_count = 0;
+        std::size_t runs_at_once = 1;
     };
 
     [[nodiscard]] std::optional<std::size_t> choose_group(const ExecutorState& state);

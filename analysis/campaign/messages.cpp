@@ -56,7 +56,8 @@ Json reply_message(const Reply& reply) {
                                experiment.stopping.max_firings, experiment.stopping.first_look});
     }
     return Json::array({reply.status, reply.error, reply.refuses_checkpoint, reply.warnings,
-                        std::move(experiments), tally_text(reply.tally), reply.seconds, reply.answer});
+                        std::move(experiments), tally_text(reply.tally), reply.seconds, reply.answer,
+                        reply.runs_at_once});
 }
 
 Reply reply_in(const Json& message) {
@@ -68,10 +69,11 @@ Reply reply_in(const Json& message) {
               experiment.at(3).get<std::uint64_t>(), experiment.at(4).get<bool>(),
               experiment.at(5).get<std::uint64_t>(), experiment.at(6).get<std::uint64_t>()}});
     }
-    return {message.at(0).get<Status>(), message.at(1).get<std::string>(),
-            message.at(2).get<bool>(),   message.at(3).get<std::vector<std::string>>(),
-            std::move(experiments),      parse_tally(message.at(5).get_ref<const std::string&>()),
-            message.at(6).get<double>(), message.at(7)};
+    return {message.at(0).get<Status>(),     message.at(1).get<std::string>(),
+            message.at(2).get<bool>(),       message.at(3).get<std::vector<std::string>>(),
+            std::move(experiments),          parse_tally(message.at(5).get_ref<const std::string&>()),
+            message.at(6).get<double>(),     message.at(7),
+            message.at(8).get<std::size_t>()};
 }
 
 }  // namespace tokenrace::core

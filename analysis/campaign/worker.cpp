@@ -75,6 +75,7 @@ void Worker::carry_out(const Assignment& assignment, Reply& reply) {
         const Stopwatch watch;
         reply.tally = batch_.run_arms(assignment.first, assignment.count, assignment.active);
         reply.seconds = watch.seconds();
+        reply.runs_at_once = batch_.runs_at_once();
     } else {
         reply.answer = answer(assignment);
     }

@@ -65,6 +65,25 @@ Json simulated(const std::string& model, Options options, const Options& more = 
 
 }  // namespace
 
+TEST_CASE("slices fill every lane, however long a run takes") {
+    const std::vector<Group> groups{{{Request("simulate")}}};
+    Dispatcher dispatcher(groups, {{}}, std::vector<Executor>(1), true);
+    std::vector<std::uint64_t> counts;
+    for (int step = 0; step < 5; ++step) {
+        const Assignment assignment = dispatcher.next_assignment(0).value_or(Assignment{});
+        Reply reply;
+        reply.experiments.assign(3, {1, {1000}});
+        reply.seconds = 10;
+        reply.runs_at_once = 32;
+        if (assignment.kind == Assignment::Kind::slice) {
+            reply.tally = made_up_runs(assignment);
+            counts.push_back(assignment.count);
+        }
+        dispatcher.accept(0, reply);
+    }
+    CHECK(counts == std::vector<std::uint64_t>{1, 7, 32, 32});  // the first eight are a probe
+}
+
 TEST_CASE("each experiment stops where it would alone, in whatever order slices come back") {
     std::vector<Tally> alone(2);
     for (std::size_t a = 0; a < 2; ++a) {
