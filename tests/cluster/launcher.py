@@ -85,6 +85,8 @@ class Launcher:
         if ranks > 1:
             environment["OMPI_MCA_mca_base_param_files"] = str(self.folder / "loopback.conf")
             environment["OMPI_MCA_btl_vader_backing_directory"] = str(self.folder)
+            # From version 5 on, the launcher does not read that file.
+            environment["PRTE_MCA_rmaps_default_mapping_policy"] = ":oversubscribe"
             # Open MPI does not free all that it takes.
             environment["ASAN_OPTIONS"] = environment.get("ASAN_OPTIONS", "") + ":detect_leaks=0"
             command = [self.mpirun, "-n", str(ranks), *command]
