@@ -20,6 +20,9 @@ namespace tokenrace::core {
 namespace {
 
 constexpr int kLayoutSeconds = 20;
+constexpr const char* kNoGraphviz = "Install Graphviz (the package graphviz) to have this drawn.";
+/// How a child that could not run the program exits, where `posix_spawnp` does not report that itself.
+constexpr int kNotRunStatus = 127;
 
 struct CloseStream {
     void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
@@ -37,7 +40,7 @@ pid_t start_dot(std::FILE* input, std::FILE* output) {
     pid_t child = 0;
     const int error = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
     posix_spawn_file_actions_destroy(&actions);
-    if (error != 0) throw NoAnswer("Install Graphviz (the package graphviz) to have this drawn.");
+    if (error != 0) throw NoAnswer(kNoGraphviz);
     return child;
 }
 
@@ -54,6 +57,7 @@ void await_dot(pid_t child) {
         }
         std::this_thread::sleep_for(std::chrono::milliseconds(5));
     }
+    if (WIFEXITED(status) && WEXITSTATUS(status) == kNotRunStatus) throw NoAnswer(kNoGraphviz);
 }
 
 }  // namespace
