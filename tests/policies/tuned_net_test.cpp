@@ -112,7 +112,8 @@ TEST_CASE("a policy file that does not fit the net is refused with the cause") {
 
 TEST_CASE("the pilot advises the race only where it beats mpc") {
     const auto advice = [](const Net& net) {
-        return advice_against_mpc(Problem(Plant(net.model()), Scenario::nominal, {}, {}), {});
+        const Problem problem(Plant(net.model()), Scenario::nominal, {}, {});
+        return advice_against_mpc(problem, make_controller(problem, BuiltInController::mpc, {}).factory, {});
     };
     // mpc does not count on the second machine, whose time is random.
     CHECK_THAT(advice(net_from(R"toml(format = 1
