@@ -105,6 +105,21 @@ struct Timed {
     }
 };
 
+/// The runs a second of `policies` over those of `rule`: the median of short rounds in turn, as the pace
+/// drifts.
+double speed_beside(const std::shared_ptr<const ShopTraits>& traits, const ShopPolicyFactory& policies,
+                    const ShopPolicyFactory& rule, std::uint64_t runs) {
+    std::array<double, 7> ratios{};
+    with_threads(1, [&] {
+        for (double& ratio : ratios) {
+            const double of_rule = Timed(traits, rule, runs).seconds;
+            ratio = of_rule / Timed(traits, policies, runs).seconds;
+        }
+    });
+    std::ranges::sort(ratios);
+    return ratios[ratios.size() / 2];
+}
+
 /// Makespans are shares of lrm's, and tardiness of the best rule's.
 class Table {
 public:
@@ -128,7 +143,7 @@ public:
         fmt::print("{:<12}{:>6}{:>9.0f}{:>9.3f} ± {:.3f}{:>8.1f}{:>8.2f}", name,
                    kDispatchRuleNames.at(static_cast<std::size_t>(rule)),
                    whole / traits->shop.scale.ticks_per_unit(), share, tuned.less(ruled).second / whole,
-                   fitting, ruled.seconds / tuned.seconds);
+                   fitting, speed_beside(traits, policies, rule_policies(traits->shop, rule), runs / 4));
         tuned_ += std::log(share);
         ++count_;
         if (rollouts_ > 0) {

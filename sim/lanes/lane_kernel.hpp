@@ -68,9 +68,10 @@ private:
     RealRow total_hazard(Row*& so_far) {
         RealRow sum{};
         for (const LaneTransition* t = program_.exponential.first; t != program_.exponential.last; ++t) {
-            const Row degree = degree_of(*t);
-            const float rate = t->strength;
-            each([&](std::size_t k) { so_far->v[k] = bits(sum.v[k] += to_real(degree.v[k]) * rate); });
+            const auto add = [&, rate = t->strength](const Row& degree) {
+                each([&](std::size_t k) { so_far->v[k] = bits(sum.v[k] += to_real(degree.v[k]) * rate); });
+            };
+            t->shape == LaneTransition::Shape::bare ? add(rows_[t->first_input]) : add(degree_of(*t));
             ++so_far;
         }
         return sum;
@@ -126,6 +127,7 @@ private:
 
     /// Takes from `index` one for each of the sums that passes `target`. Floats from 0 on sort as their bits.
     static void count_back(const Row* first, const Row* last, const Row& target, Row& index) {
+#pragma GCC unroll 2
         for (const Row* sum = first; sum != last; ++sum)
             each([&](std::size_t k) { index.v[k] += above(sum->v[k], target.v[k]); });
     }
@@ -173,9 +175,25 @@ private:
         return kept;
     }
 
-    [[nodiscard]] Word deviates(Word fired) const { return above(all(program_.first_move), fired); }
+    [[nodiscard]] Word deviates(Word fired) const {
+        return above(all(program_.first_move), fired);
+    }
     /// kNoClock where there is no clock of the number `ordinal`, from 1, and 0 elsewhere.
-    static Word lacks(Word count, Word ordinal) { return above(ordinal, count); }
+    static Word lacks(Word count, Word ordinal) {
+        return above(ordinal, count);
+    }
+
+    /// As `kept_clocks`, for a transition that has one.
+    void interrupt_only_clock(const LaneTransition& t) {
+        Row& clock = rows_[t.first_clock];
+        const Row& fired = rows_[kFiredRow];
+        for (const LaneInterruption* by = t.interruptions.first; by != t.interruptions.last; ++by) {
+            const Row& tokens = rows_[by->arc.place];
+            const Word index = all(by->index), needed = all(by->arc.weight + by->returned);
+            each([&](std::size_t k) { clock.v[k] |= equal(fired.v[k], index) & above(needed, tokens.v[k]); });
+        }
+        if (t.restarts) each([&](std::size_t k) { clock.v[k] |= deviates(fired.v[k]); });
+    }
 
     /// As `update_clocks`, in a loop that keeps all in registers.
     void update_simple_clocks(const Row& wait, Row& alarm) {
@@ -185,13 +203,23 @@ private:
             if (!t->is_simple) continue;
             const Row &first = rows_[t->first_input], &second = rows_[t->second_input];
             Row& clock = rows_[t->first_clock];
-            const Word delay = all(t->delay), servers = all(t->servers), index = all(t->index);
-            each([&](std::size_t k) {
-                const Word degree = fewer(fewer(servers, first.v[k]), second.v[k]);
+            if (t->delay == 0) {  // its clock reads 0 whenever it is enabled
+                each([&](std::size_t k) { clock.v[k] = equal(fewer(first.v[k], second.v[k]), Word{}); });
+                continue;
+            }
+            if (t->is_interrupted) interrupt_only_clock(*t);
+            const Word delay = all(t->delay), index = all(t->index);
+            const auto update = [&](std::size_t k, Word degree) {
                 degrees.v[k] |= degree;
                 clock.v[k] = sooner((clock.v[k] - wait.v[k]) | equal(fired.v[k], index), delay) |
                              equal(degree, Word{});
-            });
+            };
+            if (t->shape == LaneTransition::Shape::bare) {
+                each([&](std::size_t k) { update(k, first.v[k]); });
+            } else {
+                const Word servers = all(t->servers);
+                each([&](std::size_t k) { update(k, fewer(fewer(servers, first.v[k]), second.v[k])); });
+            }
         }
         each([&](std::size_t k) { alarm.v[k] |= above(degrees.v[k], all(1)); });
     }
@@ -310,7 +338,8 @@ private:
 
         Row alarm;
         each([&](std::size_t k) { alarm.v[k] = wait.stops.v[k]; });
-        for (const LaneTransition* t = program_.clocked.first; t != program_.clocked.last; ++t) {
+        for (const LaneTransition* t = program_.clocked.first;
+             !program_.are_all_simple && t != program_.clocked.last; ++t) {
             if (!t->is_simple) update_clocks(*t, wait.low, alarm);
         }
         update_simple_clocks(wait.low, alarm);

@@ -128,6 +128,12 @@ LaneNet::LaneNet(const Net& net, Memory memory)
     compile_ends(net);
 }
 
+void LaneNet::mark_simple() {
+    for (LaneTransition& t : clocked_)
+        t.is_simple = t.clocks == 1 && t.shape != LaneTransition::Shape::general;
+    program_.are_all_simple = std::ranges::all_of(clocked_, &LaneTransition::is_simple);
+}
+
 LaneTransition LaneNet::compile_arcs(const Net& net, LaneCell index) {
     const TransitionId t = transitions_[index];
     LaneTransition compiled;

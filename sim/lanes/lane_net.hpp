@@ -30,8 +30,10 @@ public:
     [[nodiscard]] std::span<const TransitionId> transitions() const { return transitions_; }
     /// How many firings from `marking` surely leave every count within what the kernels compute exactly.
     [[nodiscard]] std::uint64_t safe_firings(MarkingView marking) const { return room_.firings(marking); }
-    /// The caller may raise their `clocks` up to kMostClocks. The rows past those must stay kNoClock.
+    /// The caller may raise their `clocks` up to kMostClocks, and then calls `mark_simple`. The rows past
+    /// those must stay kNoClock.
     [[nodiscard]] std::span<LaneTransition> clocked() { return clocked_; }
+    void mark_simple();
 
 private:
     class Room {

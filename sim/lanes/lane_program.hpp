@@ -76,7 +76,7 @@ struct LaneTransition {
     LaneRow first_clock = 0;  ///< Remaining grains, ascending; kNoClock past the degree.
     std::uint32_t clocks = 0;
     bool is_outranked = false;    ///< In a tie, by the transition before it.
-    bool is_simple = false;       ///< It has one clock and no `other_arcs`, and is not interrupted.
+    bool is_simple = false;       ///< It has one clock and no `other_arcs`.
     bool restarts = false;        ///< After every uncontrollable firing.
     bool is_interrupted = false;  ///< It `restarts`, or has `interruptions`.
     LaneCell delay = 0;
@@ -116,6 +116,7 @@ struct LaneProgram {
     LaneList<LaneChange> changes;
     LaneList<LaneTerm> goal;
     LaneList<LaneConstraint> constraints;
+    bool are_all_simple = false;  ///< Of the `clocked`.
     bool has_goal_marking = false;
     bool goal_is_exact = false;
     std::uint32_t places = 0;

@@ -1,5 +1,7 @@
 #include "sim/lanes/lane_race.hpp"
 
+#include <utility>
+
 namespace tokenrace::core {
 namespace {
 
@@ -32,6 +34,7 @@ LaneRace::LaneRace(const Net& net, const RunOptions& options, const LaneKernel& 
       compiled_(net, options.memory),
       termination_(net, options),
       time_limit_(termination_.time_limit() >> compiled_.grain_bits()),
+      first_checks_(termination_.first_checks()),
       safe_at_start_(compiled_.safe_firings(net.initial_marking())),
       storage_(std::size_t{compiled_.row_count()} * kernel.lanes / CacheLine().cells.size() + 1),
       cells_(reinterpret_cast<LaneCell*>(storage_.data())),
@@ -55,9 +58,8 @@ void LaneRace::follow_clock_counts() {
     add(kLeftHighRow, time_limit_ >> kLowTimeBits);
     add(kDeviatedRow, 0);
     const Marking& marking = net_->initial_marking();
-    for (PlaceId p = 0; p < marking.size(); ++p) add(kFirstPlaceRow + p, marking[p]);
-    for (LaneTransition& t : compiled_.clocked()) {
-        t.is_simple = t.clocks == 1 && t.shape != LaneTransition::Shape::general && !t.is_interrupted;
+    compiled_.mark_simple();
+    for (const LaneTransition& t : compiled_.clocked()) {
         const auto running = static_cast<std::uint32_t>(clocks_needed(*net_, transition_of(t), marking));
         for (std::uint32_t i = 0; i < t.clocks; ++i) add(t.first_clock + i, i < running ? t.delay : kNoClock);
     }
@@ -72,15 +74,19 @@ void LaneRace::follow_clock_counts() {
     return allowed > 0;
 }
 
-void LaneRace::start(std::uint32_t lane, std::uint64_t number, RunResult& result) {
+[[gnu::flatten]] void LaneRace::start(std::uint32_t lane, std::uint64_t number, RunResult& result) {
     result = {};
-    lanes_[lane] = {&result, steps_, 0, termination_.first_checks()};
+    lanes_[lane] = {&result, steps_, 0, first_checks_};
     const Stream stream(options_.seed, number);
-    LaneRow row = kFirstRandomRow;
-    for (const std::uint64_t word : {stream.low, stream.low >> 32, stream.high, stream.high >> 32})
-        cell(row++, lane) = static_cast<LaneCell>(word);
+    const std::size_t lanes = kernel_.lanes;
     LaneCell* const column = cells_ + lane;
+    column[kFirstRandomRow * lanes] = static_cast<LaneCell>(stream.low);
+    column[(kFirstRandomRow + 1) * lanes] = static_cast<LaneCell>(stream.low >> 32);
+    column[(kFirstRandomRow + 2) * lanes] = static_cast<LaneCell>(stream.high);
+    column[(kFirstRandomRow + 3) * lanes] = static_cast<LaneCell>(stream.high >> 32);
+    std::size_t at = kFirstPlaceRow * lanes;
 #pragma GCC unroll 4
+    for (const Tokens tokens : net_->initial_marking()) column[std::exchange(at, at + lanes)] = tokens;
     for (const auto [index, value] : start_cells_) column[index] = value;
     if (usage_ != nullptr) {
         for (std::size_t i = lane; i < usage_sums_.size(); i += kernel_.lanes) usage_sums_[i] = 0;

@@ -63,8 +63,9 @@ private:
     Termination termination_;
     std::optional<NetRun> alone_;  // built on first use
     std::int64_t time_limit_;      // in grains
+    Termination::Checks first_checks_;
     std::uint64_t safe_at_start_;
-    std::vector<Cell> start_cells_;
+    std::vector<Cell> start_cells_;  // but for the places and the generator
 
     std::vector<CacheLine> storage_;
     LaneCell* cells_;
