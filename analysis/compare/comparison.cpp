@@ -156,7 +156,7 @@ Experiment<CaseComparison> comparison_experiment(const Problem& home, std::vecto
         if (index > 0) runs.pairs.emplace_back(made.arm, 0);
     }
     home.show_progress("", 1);
-    const std::vector<std::string> of_first = home.warnings();
+    const std::vector<std::string>& of_first = home.warnings();
     std::set<std::string> told(of_first.begin(), of_first.end());
     pass_warnings(home, *prepared, told);
 
