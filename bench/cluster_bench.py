@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures what a second MPI rank gains and what checkpoints cost. docs/cluster.md has the figures."""
+"""Measures what a second MPI rank gains and what checkpoints cost. docs/performance.md has the figures."""
 
 import argparse
 import json

@@ -1,4 +1,4 @@
-// The figures of docs/policies.md and docs/control.md. Run it from the top of the checkout:
+// The figures of docs/policies.md and docs/performance.md. Run it from the top of the checkout:
 //
 //   bench_policies solve|switch|gap|control
 //   bench_policies shop la01.txt
