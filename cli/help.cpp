@@ -61,16 +61,13 @@ HelpEntries option_entries(const CommandSpec& spec) {
 
 /// The options that several commands describe in the same words, as the first of those has them.
 HelpEntries shared_entries() {
-    HelpEntries seen, shared;
-    for (const CommandSpec& spec : all_commands()) {
-        for (const HelpEntry& entry : option_entries(spec)) {
-            if (entry.term.starts_with("--") && std::ranges::count(seen, entry) == 1)
-                shared.push_back(*std::ranges::find(seen, entry));
-            seen.push_back(entry);
-        }
+    HelpEntries all, shared;
+    for (const CommandSpec& spec : all_commands())
+        std::ranges::copy(option_entries(spec), std::back_inserter(all));
+    for (const HelpEntry& entry : all) {
+        const bool is_shared = entry.term.starts_with("--") && std::ranges::count(all, entry) > 1;
+        if (is_shared && std::ranges::count(shared, entry) == 0) shared.push_back(entry);
     }
-    std::ranges::stable_sort(
-        shared, {}, [&](const HelpEntry& entry) { return std::ranges::find(seen, entry) - seen.begin(); });
     return shared;
 }
 
