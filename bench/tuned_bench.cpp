@@ -10,8 +10,8 @@
 #include <numeric>
 #include <set>
 
+#include "bench/two_threads.hpp"
 #include "engine/support/parallel.hpp"
-#include "engine/support/stopwatch.hpp"
 #include "io/formats/load.hpp"
 #include "io/text/files.hpp"
 #include "sim/stream.hpp"
@@ -196,14 +196,9 @@ void large_shops() {
 
 void threads(const std::string& corpus) {
     const auto traits = failing(job_shop_in(corpus, "ft10"), 300, 30);
-    const auto seconds = [&](int count) {
-        const Stopwatch watch;
+    print_gain_of_two_threads("Fitting ft10", [&](int count) {
         with_threads(count, [&] { static_cast<void>(tune_shop(traits, {})); });
-        return watch.seconds();
-    };
-    const double one = seconds(1), two = seconds(2);
-    fmt::print("\nfitting ft10: {:.2f} s on one thread and {:.2f} s on two, {:.2f} times as fast\n", one, two,
-               one / two);
+    });
 }
 
 }  // namespace
