@@ -36,13 +36,13 @@ void apply_shop_setting(Shop& shop, const std::string& name, double value, Param
 LoadedModel loaded_shop(Shop shop, Parameters parameters, const Parameters& overrides,
                         const ShopLocator& locate) {
     LoadedModel loaded;
+    const bool has_own_shifts = !shop.shifts.empty();
     try {
         for (const bool has_star : {true, false}) {
             for (const auto& [name, value] : overrides) {
                 if ((name.find('*') != std::string::npos) != has_star || parameters.contains(name)) continue;
-                const bool has_own_hours = name.ends_with(".shifts") && !shop.shifts.empty();
                 apply_shop_setting(shop, name, value, parameters);
-                if (has_own_hours)
+                if (has_own_shifts && name.ends_with(".shifts"))
                     loaded.warnings.push_back(
                         fmt::format("{}={} means {} hours from 06:00, Monday to Friday, whatever the shop's "
                                     "own shifts are. --shift gives other hours",
